@@ -1,0 +1,24 @@
+"""What all back ends share: ONNX Runtime, and the step from scores to probabilities."""
+
+from pathlib import Path
+
+import numpy as np
+import onnxruntime
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.float64]
+
+
+def softmax(scores: Matrix) -> Matrix:
+    powers: Matrix = np.exp(scores - scores.max(axis=1, keepdims=True))
+    powers /= powers.sum(axis=1, keepdims=True)
+    return powers
+
+
+def open_graph(path: Path, threads: int = 1) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = threads
+    options.log_severity_level = 3
+    # Planned buffers help only when shapes repeat, and ours never do.
+    options.enable_mem_pattern = False
+    return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])

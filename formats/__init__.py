@@ -1,0 +1,1 @@
+"""Tables, documents and ERP payloads to rows, and back."""

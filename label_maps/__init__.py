@@ -1,0 +1,1 @@
+"""RDS-PP and ZEUS codes, their names and the starter terms. Data only."""

@@ -1,0 +1,1 @@
+"""Fitting, calibration, export, evaluation and model cards."""

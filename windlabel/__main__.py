@@ -1,0 +1,3 @@
+from windlabel._cli import main
+
+main()

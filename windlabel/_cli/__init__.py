@@ -1,0 +1,48 @@
+"""The command line. Each command imports the core when it runs, so `--help` is instant."""
+
+import signal
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from formats.errors import InputError
+from windlabel._cli import label, serve, train
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(label.label)
+app.command()(train.train)
+app.command()(serve.serve)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"windlabel {version('windlabel')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _windlabel(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Codes wind-turbine maintenance reports with RDS-PP and ZEUS, and asks a person when it is unsure."""
+
+
+def _interrupt(number: int, _: object) -> None:
+    # Not KeyboardInterrupt, which the command-line library would swallow without a word.
+    print("\nStopped. What existed before is unchanged.", file=sys.stderr)
+    raise SystemExit(128 + number)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        app(prog_name="windlabel")
+    except InputError as error:
+        sys.exit(str(error))
+    except MemoryError:
+        sys.exit("There is not enough memory. Close other programs, or give fewer rows at a time.")
