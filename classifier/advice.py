@@ -4,21 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from classifier.linear import LinearScorer
 from classifier.runtime import Matrix, softmax
 from classifier.tree import OTHER, Code, CodeTree
-from classifier.words import Words
 
 # The starter can be wrong, so it never rules a code out.
 _FLOOR = 1e-3
 
 
 class Advice:
-    def __init__(
-        self, starter: LinearScorer, starter_codes: Sequence[Code], tree: CodeTree, codes: Sequence[Code]
-    ) -> None:
+    def __init__(self, starter_codes: Sequence[Code], tree: CodeTree, codes: Sequence[Code]) -> None:
         """A starter code counts for the nearest of `codes` at or above it, and for the codes below that it lacks."""
-        self._starter = starter
         self._exact = np.zeros((len(starter_codes), len(codes)))
         self._subsystem = np.zeros_like(self._exact)
         columns = {code: column for column, code in enumerate(codes)}
@@ -32,7 +27,7 @@ class Advice:
             if known := [rows[step] for step in tree.lineage(code) if step in rows and step != tree.root]:
                 self._exact[known[0], column] = 1
 
-    def evidence(self, words: Sequence[Words]) -> list[Matrix]:
+    def evidence(self, starter_scores: Matrix) -> list[Matrix]:
         """The log probability of each code, and of its subsystem."""
-        probabilities = softmax(self._starter.scores(words))
+        probabilities = softmax(starter_scores)
         return [np.log(probabilities @ share + _FLOOR) for share in (self._exact, self._subsystem)]

@@ -23,13 +23,24 @@ class BackOff:
         answers = {step for code in codes for step in tree.lineage(code)} - {tree.root}
         # Deepest first, so the first one above the threshold is the answer.
         self.nodes = sorted(answers, key=lambda code: (-tree.level(code), code))
-        self._below = np.array([[tree.covers(node, code) for node in self.nodes] for code in codes], dtype=np.float64)
+        # In the tree's order a node's codes are neighbours, and its total is a difference of running sums.
+        order = sorted(range(len(codes)), key=lambda column: tree.lineage(codes[column])[::-1])
+        places: dict[Code, list[int]] = {}
+        for place, column in enumerate(order):
+            for step in tree.lineage(codes[column]):
+                places.setdefault(step, []).append(place)
+        # The first column only gives the sums a start, and cancels out.
+        self._order = np.array([0, *order])
+        self._starts = np.array([places[node][0] for node in self.nodes])
+        self._ends = np.array([places[node][-1] + 1 for node in self.nodes])
         self.catch_all = self.nodes.index(tree.catch_all) if tree.catch_all in answers else -1
         self._names = np.array([*self.nodes, tree.catch_all], dtype=object)
 
     def totals(self, probabilities: Matrix) -> Matrix:
         """For each of `nodes`, the probability that it is the true code or an ancestor of it."""
-        return probabilities @ self._below
+        running = probabilities.take(self._order, axis=1).cumsum(axis=1)
+        totals: Matrix = running.take(self._ends, axis=1) - running.take(self._starts, axis=1)
+        return totals
 
     @staticmethod
     def choose(totals: Matrix, threshold: float | Matrix) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:

@@ -6,11 +6,20 @@ from itertools import pairwise
 
 from pydantic import BaseModel
 
+from classifier.batch import Batch, batches
 from classifier.fields import COMPONENT
 from classifier.words import DENIED, Words, split_words
 
-# A full stop before a small letter ends an abbreviation, and one between digits is a number's.
-_BREAK = re.compile(r"[;!?\n\r•]+|,(?!\d)|(?<!\d),|\.\s+(?![a-z\d])|(?<=[a-z]{5})\.\s+|\s[-–/+]\s")
+# It opens with one set of characters, which lets the engine skip ahead.
+_BREAK = re.compile(
+    r"""[;!?\n\r•,.–/+-] (?:
+        (?<=[;!?\n\r•])
+      | (?<=,)(?!\d) | (?<=\D,)                      # not a decimal comma
+      | (?<=\.)\s+(?![a-z\d]) | (?<=[a-z]{5}\.)\s    # not an abbreviation's full stop
+      | (?<=\s[-–/+])\s
+    )""",
+    re.VERBOSE,
+)
 
 
 class CueLists(BaseModel):
@@ -60,6 +69,9 @@ class Cues:
         """The words that a field's model reads. A component is the same whether or not the work was done."""
         words = list(map(split_words, texts))
         return words if field == COMPONENT else list(map(self.mark, texts, words))
+
+    def batches(self, field: str, texts: Sequence[str]) -> Iterator[Batch]:
+        return (Batch(texts[part], self.words(field, texts[part])) for part in batches(texts))
 
     def mark(self, text: str, words: Words) -> Words:
         """The text's words, with those of work that was denied, put off or only advised marked as such."""

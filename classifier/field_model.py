@@ -1,23 +1,32 @@
 """The model of one field."""
 
-from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from classifier.advice import Advice
 from classifier.backoff import BackOff
+from classifier.batch import Batch
 from classifier.identifiers import Identifiers
 from classifier.linear import LinearScorer
 from classifier.manifest import LABEL_MAP, STARTER, FieldSpec, LabelMap
 from classifier.results import Label
 from classifier.runtime import Matrix, softmax
 from classifier.tree import Code, CodeTree
-from classifier.words import Words
 
 # No probability is above this.
 _NEVER = 2.0
-_MATCHED = 0.99
+# What a part or alarm number from the label map counts for, and the threshold that then holds.
+_MATCHED, _MATCHED_THRESHOLD = 0.99, 0.9
+
+
+class Estimate(NamedTuple):
+    probabilities: Matrix
+    """Texts by codes."""
+    thresholds: Matrix
+    recognised: NDArray[np.bool_]
 
 
 class FieldModel:
@@ -30,35 +39,30 @@ class FieldModel:
         self.identifiers = Identifiers(self.tree)
         self._names = {"": ""} | {code: self.tree.name(code) for code in self.tree}
         self._columns = {code: column for column, code in enumerate(spec.codes)}
-        self._readers = [self.linear]
-        self._advice = None
         if spec.advice:
-            self._readers.append(LinearScorer(folder / STARTER))
-            self._advice = Advice(self._readers[-1], spec.advice.codes, self.tree, spec.codes)
+            self._starter = LinearScorer(folder / STARTER)
+            self._advice = Advice(spec.advice.codes, self.tree, spec.codes)
 
-    def probabilities(self, texts: Sequence[str], words: Sequence[Words]) -> Matrix:
-        """The probability of each of `codes`."""
-        scores = self.linear.scores(words)
-        if self._advice and self.spec.advice:
-            for weight, evidence in zip(self.spec.advice.weights, self._advice.evidence(words), strict=True):
+    def estimate(self, batch: Batch) -> Estimate:
+        scores, recognised = self.linear.read(batch)
+        if self.spec.advice:
+            advised = self._starter.read(batch)
+            recognised |= advised.recognised
+            for weight, evidence in zip(self.spec.advice.weights, self._advice.evidence(advised.scores), strict=True):
                 scores += weight * evidence
-        return softmax(scores)
-
-    def recognises(self, words: Words) -> bool:
-        return self.linear.recognises(words) or self._readers[-1].recognises(words)
-
-    def label(self, texts: Sequence[str], words: Sequence[Words]) -> list[Label]:
-        probabilities = self.probabilities(texts, words)
-        threshold = self.spec.threshold or _NEVER
+        probabilities = softmax(scores)
         # A skewed prior alone can look sure, so text that the model cannot read gets no answer.
-        thresholds = np.array([threshold if self.recognises(text) else _NEVER for text in words])
+        thresholds = np.where(recognised, self.spec.threshold or _NEVER, _NEVER)
         if self.identifiers:
-            for row, text in enumerate(texts):
+            for row, text in enumerate(batch.texts):
                 if matched := self.identifiers.find(text):
                     probabilities[row] *= 1 - _MATCHED
                     probabilities[row, [self._columns[code] for code in matched]] += _MATCHED / len(matched)
-                    thresholds[row] = 0.9
-        codes, confidences, guesses = self.backoff.answer(probabilities, thresholds[:, None])
+                    thresholds[row], recognised[row] = _MATCHED_THRESHOLD, True
+        return Estimate(probabilities, thresholds[:, None], recognised)
+
+    def labels(self, estimate: Estimate) -> list[Label]:
+        codes, confidences, guesses = self.backoff.answer(estimate.probabilities, estimate.thresholds)
         return list(map(Label, codes, map(self._names.__getitem__, codes), confidences, guesses))
 
     def given(self, code: Code) -> Label:

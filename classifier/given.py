@@ -43,4 +43,6 @@ def read_value_map(path: Path, tree: CodeTree) -> ValueMap:
             problems.append(f'row {number}: "{cells[value_column]}" is already {codes[value]}. Keep one of the rows.')
     if problems:
         raise InputError.listing(f"{table.name} cannot be used", problems)
+    if not codes:
+        raise InputError(f"{table.name} gives no codes. Add a row for each value, under the header value,code.")
     return ValueMap(tree, codes)

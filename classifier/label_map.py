@@ -39,7 +39,7 @@ def parse_label_map(table: Table) -> CodeTree:
     """The tree, or one error that lists every problem with its row."""
     table.index("code")
     table.index("parent")
-    columns = [column.strip().lower() for column in table.columns]
+    columns = [re.sub(r"[\s-]+", "_", column.strip().lower()) for column in table.columns]
     nodes: dict[str, Node] = {}
     rows: dict[str, int] = {}
     problems: list[tuple[int, str]] = []

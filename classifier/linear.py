@@ -1,26 +1,24 @@
 """Serves the linear back end.
 
-The graph holds one table. A text is a bag of its rows: for a known word, the word's own row and one with the sum of
-its character n-grams; for an unknown word, its n-grams' rows; and one for each known word pair. The graph adds them
-up and scales each of the three blocks to unit length.
+The graph holds one table, and a text is a bag of its rows: for a known word, the word's own row and one with the sum
+of its character n-grams; for an unknown word, its n-grams' rows; and one for each known word pair. The graph adds
+them up and scales each of the three blocks to unit length.
 """
 
-from array import array
-from collections.abc import Sequence
-from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel
 
+from classifier.batch import Batch
+from classifier.hashing import HashTable, combine, hash_grams, hash_words
 from classifier.runtime import Matrix, open_graph
-from classifier.words import LONGEST_WORD, Words, character_grams
 
 GRAPH, VOCABULARY = "linear.onnx", "vocabulary.json"
-_CACHED_WORDS = 50_000
-# Few enough that the gathered rows stay in the processor's cache.
-_ROWS_A_RUN = 4096
-_RECOGNISED_GRAMS = 0.5
+# An unknown word is recognised, as a typo or a compound, if more than this share of its n-grams is known.
+_RECOGNISED = 0.5
 
 
 class Vocabulary(BaseModel):
@@ -31,66 +29,41 @@ class Vocabulary(BaseModel):
     grams: list[str]
 
 
-class _WordRows(dict[str, bytes]):
-    """Each word's row numbers, packed, so that a whole text takes one join and no loop in Python."""
-
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self.words = {word: row for row, word in enumerate(vocabulary.words)}
-        first = 2 * len(vocabulary.words) + len(vocabulary.pairs)
-        self.grams = {gram: _pack(row) for row, gram in enumerate(vocabulary.grams, first)}
-
-    def __missing__(self, word: str) -> bytes:
-        if (row := self.words.get(word)) is not None:
-            rows = _pack(row, row + len(self.words))
-        else:
-            rows = b"".join(filter(None, map(self.grams.get, character_grams(word))))
-        if len(self) >= _CACHED_WORDS:
-            self.clear()
-        if len(word) <= LONGEST_WORD:
-            self[word] = rows
-        return rows
-
-
-def _pack(*rows: int) -> bytes:
-    return array("i", rows).tobytes()
+class Reading(NamedTuple):
+    scores: Matrix
+    """One row a text and one column a code."""
+    recognised: NDArray[np.bool_]
+    """Whether some word of the text is known, or is much like known ones."""
 
 
 class LinearScorer:
     def __init__(self, folder: Path) -> None:
         vocabulary = Vocabulary.model_validate_json((folder / VOCABULARY).read_bytes())
-        self._word_rows = _WordRows(vocabulary)
-        self._pair_rows = {pair: _pack(row) for row, pair in enumerate(vocabulary.pairs, 2 * len(vocabulary.words))}
-        self._lettered = frozenset(word for word in vocabulary.words if not word.isdigit())
+        self._words = len(vocabulary.words)
+        pairs = combine(*(hash_words([pair[side] for pair in vocabulary.pairs]) for side in (0, 1)))
+        hashes = np.concatenate([hash_words(vocabulary.words), pairs, hash_grams(vocabulary.grams)])
+        rows = np.arange(len(hashes))
+        rows[self._words :] += self._words
+        self._rows = HashTable(hashes, rows)
         self._graph = open_graph(folder / GRAPH)
 
-    def scores(self, words: Sequence[Words]) -> Matrix:
-        """One row a text and one column a code."""
-        word_rows, pair_rows, join, distinct = self._word_rows.__getitem__, self._pair_rows.get, b"".join, dict.fromkeys
-        runs, bags, size = [], [], 0
-        for text in words:
-            bag = join(map(word_rows, distinct(text))) + join(distinct(filter(None, map(pair_rows, pairwise(text)))))
-            bags.append(bag)
-            size += len(bag)
-            if size >= 4 * _ROWS_A_RUN:
-                runs.append(self._run(bags))
-                bags, size = [], 0
-        if bags or not runs:
-            runs.append(self._run(bags))
-        return np.concatenate(runs, dtype=np.float64)
-
-    def _run(self, bags: list[bytes]) -> Matrix:
+    def read(self, batch: Batch) -> Reading:
+        rows = self._rows.find(batch.hashes)
+        term_rows, word_rows, gram_rows = rows[batch.terms], rows[: len(batch.words)], rows[batch.first_gram :]
+        known = word_rows >= 0
+        terms, words = (term_rows >= 0).nonzero()[0], known.nonzero()[0]
+        grams = ((gram_rows >= 0) > known[batch.gram_words]).nonzero()[0]
+        spelt = batch.gram_words[grams]
         inputs = {
-            "rows": np.frombuffer(b"".join(bags), np.int32),
-            "owners": np.arange(len(bags)).repeat([len(bag) >> 2 for bag in bags]),
-            "count": np.array([len(bags)]),
+            "term_rows": term_rows[terms],
+            "term_slots": batch.term_slots[terms],
+            "piece_rows": np.concatenate([word_rows[words] + self._words, gram_rows[grams]]),
+            "piece_words": np.concatenate([words, spelt]),
+            "words": batch.word_numbers,
+            "word_slots": batch.gram_slots,
+            "counts": np.array([len(batch), len(batch.words)], np.int64),
         }
-        scores: Matrix = self._graph.run(None, inputs)[0]
-        return scores
-
-    def recognises(self, words: Words) -> bool:
-        """Whether some word is known, or is much like known ones."""
-        return not self._lettered.isdisjoint(words) or any(map(self._resembles, words))
-
-    def _resembles(self, word: str) -> bool:
-        grams = character_grams(word) if word.isalpha() else []
-        return len(self._word_rows[word]) >> 2 > _RECOGNISED_GRAMS * len(grams) > 0
+        scores = self._graph.run(None, inputs)[0].astype(np.float64)
+        familiar = known | (np.bincount(spelt, minlength=len(known)) > _RECOGNISED * batch.gram_counts)
+        recognised = np.bincount(batch.word_texts, (familiar & batch.lettered)[batch.word_numbers], len(batch)) > 0
+        return Reading(scores, recognised)

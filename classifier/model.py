@@ -1,12 +1,15 @@
 """A loaded model: reports in, codes or a request for review out. The command line, Python and HTTP all end here."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from classifier.batch import Batch, batches
 from classifier.cues import Cues
 from classifier.failure import is_failure
-from classifier.field_model import FieldModel
+from classifier.field_model import Estimate, FieldModel
 from classifier.fields import COMPONENT, FAILURE, FIELDS, MAINTENANCE_TYPE, MEASURE, check_field
 from classifier.manifest import read_manifest
 from classifier.results import Also, Label, Result, Results
@@ -19,8 +22,20 @@ from formats.errors import InputError
 Given = Mapping[str, Code]
 """What the user already knows of one report, by field."""
 
-_BATCH = 1000
 _MOST_CLAUSES = 100
+
+
+@dataclass(slots=True)
+class _Event:
+    """One component and the work on it. Most reports tell of one."""
+
+    component: Label
+    maintenance_type: Label
+    measure: Label
+
+    @property
+    def failure(self) -> bool | None:
+        return is_failure(self.maintenance_type.code, self.measure.code)
 
 
 class Classifier:
@@ -43,9 +58,8 @@ class Classifier:
         """`review` names the fields besides the component that have to be sure for a report to be accepted."""
         checked = list(dict.fromkeys([COMPONENT, *(check_field(name, (*FIELDS, FAILURE)) for name in review)]))
         results = Results()
-        for start in range(0, len(texts), _BATCH):
-            batch = slice(start, start + _BATCH)
-            results += self._classify(texts[batch], checked, given[batch] if given else None)
+        for part in batches(texts):
+            results += self._classify(texts[part], checked, given[part] if given else ())
         for result, report_id in zip(results, ids or (), strict=False):
             result.id = report_id
         return results
@@ -56,90 +70,88 @@ class Classifier:
             raise InputError(f'"{written}" is not a code of {field}. Use one from the model\'s label map.')
         return code
 
-    def _classify(self, whole: Sequence[str], review: list[str], given: Sequence[Given] | None) -> list[Result]:
+    def _classify(self, whole: Sequence[str], review: list[str], given: Sequence[Given]) -> list[Result]:
         texts = [text[:MAX_TEXT] for text in whole]
         words = list(map(split_words, texts))
-        results = [
-            Result(None, component, occasion, measure, is_failure(occasion.code, measure.code), False, None, [])
-            for component, occasion, measure in self._label(texts, words)
-        ]
-        further = self._split(texts, results) if self.fields[COMPONENT].spec.reads_clauses else {}
-        for row, known in enumerate(given or ()):
+        estimates = self._estimate(texts, words)
+        reports = [[event] for event in self._events(estimates)]
+        if self.fields[COMPONENT].spec.reads_clauses:
+            self._split(texts, reports)
+        for events, known in zip(reports, given, strict=False):
             if known:
-                self._override(results[row], known, further.get(row, []))
-        for result, text, split in zip(results, whole, words, strict=True):
-            reason = TOO_LONG if len(text) > MAX_TEXT else self._reason(result, split, review)
-            result.needs_review, result.review_reason = reason is not None, reason
+                self._override(events, known)
+        results = []
+        for row, (first, *further) in enumerate(reports):
+            reason = TOO_LONG if len(whole[row]) > MAX_TEXT else self._reason(first, review, words[row], estimates, row)
+            also = [Also(event.component, event.measure, event.failure) for event in further]
+            labels = first.component, first.maintenance_type, first.measure
+            results.append(Result(None, *labels, first.failure, reason is not None, reason, also))
         return results
 
-    def _label(self, texts: Sequence[str], words: Sequence[Words]) -> list[tuple[Label, Label, Label]]:
-        marked = list(map(self.cues.mark, texts, words))
-        return list(
-            zip(
-                self.fields[COMPONENT].label(texts, words),
-                self.fields[MAINTENANCE_TYPE].label(texts, marked),
-                self.fields[MEASURE].label(texts, marked),
-                strict=True,
-            )
-        )
+    def _estimate(self, texts: Sequence[str], words: list[Words]) -> dict[str, Estimate]:
+        plain, marked = Batch(texts, words), list(map(self.cues.mark, texts, words))
+        work = plain if marked == words else Batch(texts, marked)
+        return {name: model.estimate(plain if name == COMPONENT else work) for name, model in self.fields.items()}
 
-    def _reason(self, result: Result, words: Words, review: list[str]) -> str | None:
+    def _events(self, estimates: dict[str, Estimate]) -> list[_Event]:
+        return list(map(_Event, *(model.labels(estimates[name]) for name, model in self.fields.items())))
+
+    def _reason(
+        self, event: _Event, review: list[str], words: Words, estimates: dict[str, Estimate], row: int
+    ) -> str | None:
         for name in review:
             if name == FAILURE:
-                if result.failure is None:
+                if event.failure is None:
                     return FAILURE_UNKNOWN
-            elif not self.fields[name].is_sure(label := getattr(result, name)):
-                return unsure_reason(name, self.fields[name], label, words)
+            elif not self.fields[name].is_sure(label := getattr(event, name)):
+                return unsure_reason(name, self.fields[name], label, words, estimates[name].recognised[row])
         return None
 
-    def _split(self, texts: Sequence[str], results: list[Result]) -> dict[int, list[Label]]:
-        """Gives each component of a report the work of its own clauses. Returns the further ones' maintenance types."""
+    def _split(self, texts: Sequence[str], reports: list[list[_Event]]) -> None:
+        """Gives each component of a report the work of its own clauses."""
         several = self._mentions(texts)
-        parts = [mention.text for mentions in several.values() for mention in mentions]
-        labels = iter(self._label(parts, list(map(split_words, parts))) if parts else ())
-        further = {}
+        if not (parts := [mention.text for mentions in several.values() for mention in mentions]):
+            return
+        work = iter(self._events(self._estimate(parts, list(map(split_words, parts)))))
         for row, mentions in several.items():
-            found = [
-                (Also(mention.component, measure, is_failure(occasion.code, measure.code)), occasion)
-                for mention, (_, occasion, measure) in zip(mentions, islice(labels, len(mentions)), strict=True)
-            ]
-            result = results[row]
-            found.sort(key=lambda entry: self._rank(entry[0], results[row].component))
-            first, result.maintenance_type = found[0]
-            result.component, result.measure, result.failure = first.component, first.measure, first.failure
-            result.also, further[row] = [also for also, _ in found[1:]], [occasion for _, occasion in found[1:]]
-        return further
+            events = [replace(next(work), component=mention.component) for mention in mentions]
+            reports[row] = sorted(events, key=partial(self._rank, whole=reports[row][0].component))
 
-    def _rank(self, also: Also, whole: Label) -> tuple[bool, bool]:
+    def _rank(self, event: _Event, whole: Label) -> tuple[bool, bool]:
         """First the component that the user's labellers would have picked, then a failure before a mere check."""
         model = self.fields[COMPONENT]
-        picked = model.tree.subsystem(also.component.code) == model.tree.subsystem(whole.code)
-        return model.spec.from_starter or not picked, not also.failure
+        picked = model.tree.subsystem(event.component.code) == model.tree.subsystem(whole.code)
+        return model.spec.from_starter or not picked, not event.failure
 
     def _mentions(self, texts: Sequence[str]) -> dict[int, list[Mention]]:
         """By row, for the reports that name more than one component."""
         cut = {row: cuts[:_MOST_CLAUSES] for row, cuts in enumerate(map(self.cues.clauses, texts)) if len(cuts) > 1}
-        parts = [clause for cuts in cut.values() for clause in cuts]
-        labels = iter(self._label(parts, list(map(split_words, parts))) if parts else ())
-        has_measure, has_occasion = self.fields[MEASURE].is_sure, self.fields[MAINTENANCE_TYPE].is_sure
-        several = {}
-        for row, cuts in cut.items():
-            clauses = [
-                Clause(text, component, has_measure(measure), has_occasion(occasion), measure.code in CLOSING_MEASURES)
-                for text, (component, occasion, measure) in zip(cuts, labels, strict=False)
-            ]
-            if len(mentions := find_mentions(self.fields[COMPONENT].tree, clauses)) > 1:
-                several[row] = mentions
-        return several
+        if not (parts := [clause for cuts in cut.values() for clause in cuts]):
+            return {}
+        estimates = self._estimate(parts, list(map(split_words, parts)))
+        model = self.fields[COMPONENT]
+        sureness = model.backoff.totals(estimates[COMPONENT].probabilities).max(axis=1).tolist()
+        clauses = map(self._clause, parts, self._events(estimates), sureness)
+        found = {row: find_mentions(model.tree, list(islice(clauses, len(cuts)))) for row, cuts in cut.items()}
+        return {row: mentions for row, mentions in found.items() if len(mentions) > 1}
 
-    def _override(self, result: Result, known: Given, occasions: list[Label]) -> None:
-        for name, code in known.items():
-            setattr(result, name, self.fields[name].given(code))
-        result.failure = is_failure(result.maintenance_type.code, result.measure.code)
-        for also, occasion in zip(result.also, occasions, strict=True):
-            also.failure = is_failure(known.get(MAINTENANCE_TYPE, occasion.code), also.measure.code)
+    def _clause(self, text: str, event: _Event, sureness: float) -> Clause:
+        return Clause(
+            text,
+            event.component,
+            sureness,
+            has_measure=self.fields[MEASURE].is_sure(event.measure),
+            has_occasion=self.fields[MAINTENANCE_TYPE].is_sure(event.maintenance_type),
+            closes_visit=event.measure.code in CLOSING_MEASURES,
+        )
+
+    def _override(self, events: list[_Event], known: Given) -> None:
         if COMPONENT in known:
-            subsystem = self.fields[COMPONENT].tree.subsystem
-            result.also = [
-                also for also in result.also if subsystem(also.component.code) != subsystem(known[COMPONENT])
-            ]
+            # The given component takes the work of its own clause.
+            tree = self.fields[COMPONENT].tree
+            tree = tree if known[COMPONENT] in tree else tree.extended([known[COMPONENT]])
+            events.sort(key=lambda event: tree.subsystem(event.component.code) != tree.subsystem(known[COMPONENT]))
+        for name, code in known.items():
+            # The type is the whole visit's.
+            for event in events if name == MAINTENANCE_TYPE else events[:1]:
+                setattr(event, name, self.fields[name].given(code))

@@ -11,11 +11,11 @@ FAILURE_UNKNOWN = "The text does not say whether a part was replaced because of 
 _NOUNS = {COMPONENT: "component", MAINTENANCE_TYPE: "maintenance type", MEASURE: "kind of work"}
 
 
-def unsure_reason(field: str, model: FieldModel, label: Label, words: Words) -> str:
+def unsure_reason(field: str, model: FieldModel, label: Label, words: Words, recognised: bool) -> str:
     noun = _NOUNS[field]
     if not words:
         return "The report has no text."
-    if not model.recognises(words):
+    if not recognised:
         return "The text has no words that the model knows."
     if model.spec.threshold is None:
         return f"The model has too few labels to be sure of any {noun} yet."

@@ -16,6 +16,8 @@ CLOSING_MEASURES = ("02-09-04", "02-09-08")
 class Clause:
     text: str
     component: Label
+    sureness: float
+    """The probability of its likeliest subsystem."""
     has_measure: bool
     has_occasion: bool
     """Whether it names a fault or a schedule, from which the maintenance type follows."""
@@ -45,7 +47,7 @@ def find_mentions(tree: CodeTree, clauses: Sequence[Clause]) -> list[Mention]:
     leading: list[Clause] = []
     current = None
     for clause in clauses:
-        named = clause.component.code != tree.catch_all and clause.component.confidence >= _SURE_OF_CLAUSE
+        named = clause.component.code != tree.catch_all and clause.sureness >= _SURE_OF_CLAUSE
         if named and not (mentions and clause.closes_visit):
             current = next((mention for mention in mentions if _is_same(tree, mention, clause)), None)
             if current is None:

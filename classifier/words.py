@@ -12,6 +12,7 @@ Words = list[str]
 DENIED = "¬"
 # Character n-grams are read from this many characters of a word, which is more than any real compound has.
 LONGEST_WORD = 48
+GRAM_LENGTHS = (3, 4, 5)
 
 _ASCII = bytes(ord(chr(n).lower()) if n < 128 and chr(n).isalnum() else 32 for n in range(256))
 _ACCENTS = re.compile("[\u0300-\u036f\u00ad\u200b-\u200d\ufeff]")
@@ -36,9 +37,13 @@ def text_key(text: str) -> str:
     return " ".join(split_words(text))
 
 
+def zero_digits(text: str) -> str:
+    return text.translate(_DIGITS)
+
+
 def character_grams(word: str) -> list[str]:
-    """A word's distinct 3- to 5-grams, digits as 0. A denied word has none, or it would still read as done."""
+    """A word's 3- to 5-grams, digits as 0. A denied word has none, or it would still read as done."""
     if word[0] == DENIED:
         return []
-    padded = f" {word[:LONGEST_WORD].translate(_DIGITS)} "
-    return list(dict.fromkeys([padded[i : i + n] for n in (3, 4, 5) for i in range(len(padded) - n + 1)]))
+    padded = f" {zero_digits(word[:LONGEST_WORD])} "
+    return [padded[start : start + length] for length in GRAM_LENGTHS for start in range(len(padded) - length + 1)]

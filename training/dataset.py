@@ -42,7 +42,10 @@ class Dataset:
         )
 
     def coarsened(self, level: int | None, top: int | None) -> "Dataset":
-        """With component labels cut at a level, or to the `top` commonest subsystems and "other"."""
+        """With component labels cut at a level, or to the `top` commonest subsystems and "other".
+
+        The catch-all stays, since it is never accepted without a person.
+        """
         if not (level or top):
             return self
         if COMPONENT not in self.labels:
@@ -55,11 +58,12 @@ class Dataset:
         if top:
             counts = Counter(tree.subsystem(code) for codes in labels for code in codes)
             kept = set(sorted(counts.keys() - {tree.catch_all}, key=lambda code: (-counts[code], code))[:top])
+        kept.add(tree.catch_all)
         moved = {code: tree.cut(code, level) if tree.subsystem(code) in kept else OTHER for code in tree}
         terms: dict[Code, list[str]] = defaultdict(list)
         for code, node in tree.nodes.items():
             terms[moved[code]] += node.terms
-        nodes = [node for code, node in tree.nodes.items() if moved[code] == code or code == tree.root]
+        nodes = [node for code, node in tree.nodes.items() if moved[code] == code]
         nodes += [Node(OTHER, tree.root, "Any other subsystem")] if top else []
         return replace(
             self,

@@ -17,8 +17,10 @@ Item = TypeVar("Item")
 Term = TypeVar("Term", bound=Hashable)
 
 # Words, pairs, character n-grams.
-BLOCK_SCALES = (0.6, 0.5, 1.0)
-_PRIOR_TEXTS = 5
+BLOCK_SCALES = (0.5, 0.6, 1.0)
+_PRIOR_TEXTS = 2
+# With fewer rows than this, even a term that was seen once is worth its noise.
+_FEW_ROWS = 1000
 _DIVERGENCE_POWER = 0.75
 
 
@@ -26,8 +28,8 @@ class Counts:
     """Which terms each text holds. Counted once and shared by all folds, since no label is involved."""
 
     def __init__(self, texts: Sequence[Words]) -> None:
-        self.words, words = _incidence(texts, iter)
-        self.pairs, pairs = _incidence(texts, pairwise)
+        self.words, words = _incidence(texts, dict.fromkeys)
+        self.pairs, pairs = _incidence(texts, lambda text: dict.fromkeys(pairwise(text)))
         self.grams, self.word_grams = _incidence(self.words, character_grams)
         self.blocks = (words, pairs, (words @ self.word_grams).tocsr())
 
@@ -39,10 +41,12 @@ def _incidence(
     indices: list[int] = []
     ends = [0]
     for item in items:
-        indices += [columns.setdefault(term, len(columns)) for term in dict.fromkeys(terms_of(item))]
+        indices += [columns.setdefault(term, len(columns)) for term in terms_of(item)]
         ends.append(len(indices))
     parts = (np.ones(len(indices)), np.array(indices, np.int32), np.array(ends, np.int32))
-    return list(columns), sparse.csr_array(parts, shape=(len(items), len(columns)))
+    incidence = sparse.csr_array(parts, shape=(len(items), len(columns)))
+    incidence.sum_duplicates()
+    return list(columns), incidence
 
 
 @dataclass
@@ -69,14 +73,14 @@ class Weighting:
         for block in counts.blocks:
             present = (block[rows] > 0).astype(np.float64)
             texts = present.sum(axis=0)
-            kept = np.flatnonzero((texts >= 2) | (present[listed].sum(axis=0) > 0))
+            kept = np.flatnonzero((texts >= (1 if len(rows) < _FEW_ROWS else 2)) | (present[listed].sum(axis=0) > 0))
             idf = np.log((1 + len(rows)) / (1 + texts[kept])) + 1
             weights = idf * _divergence(present[:, kept], labels) ** _DIVERGENCE_POWER
             strong = weights > least * weights.max(initial=0)
             weighting.kept.append(kept[strong])
             weighting.weights.append(weights[strong])
         squares = weighting._squared_lengths(counts, rows)
-        weighting.damping = [damping * float(np.mean(square)) + 1e-12 for square in squares]
+        weighting.damping = [damping * float(square.sum()) / max(len(rows), 1) + 1e-12 for square in squares]
         return weighting
 
     def _squared_lengths(self, counts: Counts, rows: Rows) -> list[Vector]:

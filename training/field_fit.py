@@ -52,7 +52,9 @@ def fit_field(
     evidence, start = list(model.held_out), model.start_weights
     if starter:
         adviser = starter.fields[task.field]
-        evidence += Advice(adviser.linear, adviser.codes, task.tree, task.codes).evidence([words[n] for n in scored])
+        texts = [task.examples[row].text for row in scored]
+        scores = np.concatenate([adviser.linear.read(batch).scores for batch in cues.batches(task.field, texts)])
+        evidence += Advice(adviser.codes, task.tree, task.codes).evidence(scores)
         start = [weight / 2 for weight in start] + _ADVICE_WEIGHTS
     weights = fit_weights(evidence, task.truth[scored], start)
     agreement = export_linear(model, weights, words, folder)

@@ -11,7 +11,7 @@ from scipy import sparse
 from classifier.runtime import Matrix
 from classifier.words import Words
 from training.features import Counts, Rows, Vector, Weighting
-from training.svm import LevelSvm, level_classes
+from training.svm import Scorer, fit_centroids, fit_svm, level_classes
 from training.task import Task
 
 # Below this many stored feature values times codes, starting worker processes costs more than it saves.
@@ -20,9 +20,9 @@ _WORTH_WORKERS = 1e8
 
 @dataclass(frozen=True)
 class LinearSettings:
-    cost: float = 0.5
     damping: float = 0.0
-    least_weight: float = 0.0
+    """The share of a usual text's squared length that is added to each text's."""
+    least_weight: float = 0.04
     """Terms with less than this share of the greatest weight are dropped."""
 
 
@@ -31,23 +31,22 @@ class Fit:
     """The model of one set of rows."""
 
     weighting: Weighting
-    levels: list[Rows]
-    svms: list[LevelSvm]
+    scorers: list[Scorer]
     log_prior: Vector
 
     def evidence(self, counts: Counts, rows: Rows) -> list[Matrix]:
-        """For each code: its class's margin at each level, then its log prior."""
+        """For each code: each scorer's margin, then its log prior."""
         features = self.weighting.transform(counts, rows)
-        margins = [svm.margins(features)[:, classes] for svm, classes in zip(self.svms, self.levels, strict=True)]
+        margins = [scorer.margins(features) for scorer in self.scorers]
         return [*margins, np.tile(self.log_prior, (len(rows), 1))]
 
     def folded(self, weights: Vector) -> tuple[NDArray[np.float32], Vector]:
         """The one matrix and bias that give the weighted sum of the evidence."""
         matrix = np.zeros((sum(map(len, self.weighting.kept)), len(self.log_prior)), np.float32)
-        bias = weights[len(self.svms)] * self.log_prior
-        for weight, svm, classes in zip(weights, self.svms, self.levels, strict=False):
-            matrix += np.float32(weight) * svm.coefficients[:, classes]
-            bias += weight * svm.intercepts[classes]
+        bias = weights[len(self.scorers)] * self.log_prior
+        for weight, scorer in zip(weights, self.scorers, strict=False):
+            matrix += np.float32(weight) * scorer.coefficients[:, scorer.classes]
+            bias += weight * scorer.intercepts[scorer.classes]
         return matrix, bias
 
 
@@ -61,7 +60,8 @@ class LinearModel:
     @property
     def start_weights(self) -> list[float]:
         """What calibration usually finds, for it to start from."""
-        return [4 / len(self.fit.svms)] * len(self.fit.svms) + [0.3]
+        levels = len(self.fit.scorers) - 1
+        return [3 / levels] * levels + [2.0, 0.3]
 
 
 def fit_linear(
@@ -110,12 +110,14 @@ class _Problem:
         row, code = np.nonzero(truth)
         features = weighting.transform(self.counts, rows[row])
         weights = shares[row, code] * np.sqrt(self.copies[rows[row]])
-        svms = [
-            LevelSvm.fit(features, classes[code], weights, classes.max() + 1, self.settings.cost, self.seed)
-            for classes in self.levels
-        ]
+        scorers = [fit_svm(features, code, classes, weights, self.seed) for classes in self.levels]
+        scorers.append(
+            fit_centroids(
+                features, sparse.csr_array((weights, (np.arange(len(code)), code)), (len(code), truth.shape[1]))
+            )
+        )
         seen = shares[~listed].sum(axis=0) + 0.5
-        return Fit(weighting, self.levels, svms, np.log(seen / seen.sum()))
+        return Fit(weighting, scorers, np.log(seen / seen.sum()))
 
     def test(self, rows: Rows, held_out: Rows) -> list[Matrix]:
         return [part.astype(np.float32) for part in self.fit(rows).evidence(self.counts, held_out)]

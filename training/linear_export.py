@@ -8,6 +8,7 @@ import onnx
 from numpy.typing import NDArray
 from onnx import numpy_helper
 
+from classifier.batch import GRAMS, PAIRS, WORDS, Batch, batches
 from classifier.linear import GRAPH, VOCABULARY, LinearScorer, Vocabulary
 from classifier.runtime import softmax
 from classifier.words import Words
@@ -16,24 +17,36 @@ from training.linear import LinearModel
 
 AGREEMENT = 1e-4
 _CHECKED_TEXTS = 500
-_WORDS, _PAIRS, _GRAMS = range(3)
 
+# Each distinct word's n-grams are added up once a batch, and then each text's words and pairs.
 # The table's last column holds squared weights, so one sum gives both a block's scores and its squared length.
 _GRAPH = """
 <ir_version: 8, opset_import: ["" : 17]>
-linear (int32[n] rows, int64[n] owners, int64[1] count) => (float[texts, codes] scores)
+linear (
+    int64[t] term_rows, int64[t] term_slots, int64[p] piece_rows, int64[p] piece_words,
+    int64[w] words, int64[w] word_slots, int64[2] counts
+) => (float[n, codes] scores)
 <int64[1] one = {1}, int64[1] three = {3}, int64[1] last = {-1}, int64[1] zero = {0}, int64[1] end = {1000000}>
 {
-    gathered = Gather(table, rows)
-    block = Gather(blocks, rows)
-    first = Mul(owners, three)
-    slot = Add(first, block)
-    slots = Unsqueeze(slot, one)
-    slot_count = Mul(count, three)
+    texts, distinct = Split(counts)
+
+    word_shape = Concat<axis = 0>(distinct, width)
+    no_words = ConstantOfShape(word_shape)
+    pieces = Gather(table, piece_rows)
+    piece_places = Unsqueeze(piece_words, one)
+    spelt = ScatterND<reduction = "add">(no_words, piece_places, pieces)
+
+    slot_count = Mul(texts, three)
     flat_shape = Concat<axis = 0>(slot_count, width)
     empty = ConstantOfShape(flat_shape)
-    flat = ScatterND<reduction = "add">(empty, slots, gathered)
-    shape = Concat<axis = 0>(count, three, width)
+    terms = Gather(table, term_rows)
+    term_places = Unsqueeze(term_slots, one)
+    term_sums = ScatterND<reduction = "add">(empty, term_places, terms)
+    spellings = Gather(spelt, words)
+    word_places = Unsqueeze(word_slots, one)
+    flat = ScatterND<reduction = "add">(term_sums, word_places, spellings)
+
+    shape = Concat<axis = 0>(texts, three, width)
     sums = Reshape<allowzero = 1>(flat, shape)
     squares = Slice(sums, last, end, last)
     damped = Add(squares, damping)
@@ -55,11 +68,9 @@ def export_linear(model: LinearModel, weights: Vector, words: Sequence[Words], f
         np.column_stack([part * (scale * weight[:, None]).astype(np.float32), (weight**2).astype(np.float32)])
         for part, weight, scale in zip(np.split(matrix, ends), weighting.weights, BLOCK_SCALES, strict=True)
     )
-    spelling = counts.word_grams[weighting.kept[_WORDS]][:, weighting.kept[_GRAMS]].astype(np.float32)
-    parts = [(word_rows, _WORDS), (spelling @ gram_rows, _GRAMS), (pair_rows, _PAIRS), (gram_rows, _GRAMS)]
+    spelling = counts.word_grams[weighting.kept[WORDS]][:, weighting.kept[GRAMS]].astype(np.float32)
     constants: dict[str, NDArray[np.generic]] = {
-        "table": np.concatenate([rows for rows, _ in parts], dtype=np.float32),
-        "blocks": np.concatenate([np.full(len(rows), block, np.int64) for rows, block in parts]),
+        "table": np.concatenate([word_rows, spelling @ gram_rows, pair_rows, gram_rows], dtype=np.float32),
         "width": np.array([len(bias) + 1], np.int64),
         "damping": np.array(weighting.damping, np.float32)[:, None],
         "bias": bias.astype(np.float32),
@@ -67,9 +78,9 @@ def export_linear(model: LinearModel, weights: Vector, words: Sequence[Words], f
     graph = onnx.parser.parse_model(_GRAPH)
     graph.graph.initializer.extend(numpy_helper.from_array(value, name) for name, value in constants.items())
     vocabulary = Vocabulary(
-        words=[counts.words[n] for n in weighting.kept[_WORDS]],
-        pairs=[counts.pairs[n] for n in weighting.kept[_PAIRS]],
-        grams=[counts.grams[n] for n in weighting.kept[_GRAMS]],
+        words=[counts.words[n] for n in weighting.kept[WORDS]],
+        pairs=[counts.pairs[n] for n in weighting.kept[PAIRS]],
+        grams=[counts.grams[n] for n in weighting.kept[GRAMS]],
     )
     folder.mkdir(parents=True, exist_ok=True)
     (folder / GRAPH).write_bytes(graph.SerializeToString())
@@ -81,7 +92,10 @@ def _check(model: LinearModel, weights: Vector, words: Sequence[Words], folder: 
     rows = np.unique(np.linspace(0, len(words) - 1, _CHECKED_TEXTS).astype(np.intp))
     evidence = model.fit.evidence(model.counts, rows)
     fitted = softmax(np.tensordot(weights[: len(evidence)], evidence, 1))
-    difference = float(np.abs(softmax(LinearScorer(folder).scores([words[row] for row in rows])) - fitted).max())
+    scorer, sample = LinearScorer(folder), [words[row] for row in rows]
+    texts = [" ".join(text) for text in sample]
+    served = np.concatenate([scorer.read(Batch(texts[part], sample[part])).scores for part in batches(texts)])
+    difference = float(np.abs(softmax(served) - fitted).max())
     if not difference <= AGREEMENT:
         raise RuntimeError(f"The ONNX graph differs from the fitted model by {difference:.1e}.")
     return difference

@@ -36,7 +36,7 @@ def starter_folder() -> Path:
 
 
 def _build(folder: Path) -> None:
-    print("Building the starter model. This happens once, and takes about half a minute.", file=sys.stderr)
+    print("Building the starter model. This happens once, and takes up to a minute.", file=sys.stderr)
     # In a process of its own, so that the caller keeps neither the memory nor the training libraries.
     # -P keeps a training.py in the working folder from standing in for ours.
     if subprocess.run([sys.executable, "-P", "-m", "training.starter_build", folder], check=False).returncode:

@@ -23,7 +23,7 @@ from training.task import Example, Task
 _THRESHOLDS = {COMPONENT: 0.7, MAINTENANCE_TYPE: 0.6, MEASURE: 0.6}
 # Most words of a report say nothing about the kind of work. Dropping them keeps those two graphs small and quick.
 _SETTINGS = {
-    COMPONENT: LinearSettings(damping=0.1, least_weight=0.0),
+    COMPONENT: LinearSettings(damping=0.1, least_weight=0.06),
     MAINTENANCE_TYPE: LinearSettings(damping=0.1, least_weight=0.03),
     MEASURE: LinearSettings(damping=0.1, least_weight=0.03),
 }
@@ -52,7 +52,7 @@ def build_starter(out: Path, progress: Progress) -> None:
         fits = []
         for task in starter_tasks():
             # A term's reports stay in one fold, so confidence is calibrated on terms that the fit has not seen.
-            folds = assign_folds([e.group for e in task.examples], [e.labels[0] for e in task.examples], 5, seed=0)
+            folds = assign_folds([e.group for e in task.examples], [e.labels[0] for e in task.examples], 3, seed=0)
             # One fold is enough for a handful of weights, and the first minute is short.
             folds[folds > 0] = -1
             fit = fit_field(task, folds, cues, folder / task.field, progress, settings=_SETTINGS[task.field], seed=0)

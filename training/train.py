@@ -86,6 +86,7 @@ def _task(data: Dataset, field: str, starter: Classifier, progress: Progress) ->
         raise InputError(
             f"Every {field} label is {min(codes)}, so there is nothing to learn. Add reports with other codes."
         )
+    listed += [(tree.name(code), code) for code in sorted(codes) if tree.name(code)]
     terms = [Example(term, (code,), term) for term, code in listed if not is_identifier(term)]
     return Task(field, tree, sorted(codes), examples, terms)
 
