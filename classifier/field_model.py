@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from classifier.advice import Advice
 from classifier.backoff import BackOff
 from classifier.batch import Batch
+from classifier.failure import CONDITIONS, is_within
 from classifier.identifiers import Identifiers
 from classifier.linear import LinearScorer
 from classifier.manifest import LABEL_MAP, STARTER, FieldSpec, LabelMap
@@ -39,6 +40,10 @@ class FieldModel:
         self.identifiers = Identifiers(self.tree)
         self._names = {"": ""} | {code: self.tree.name(code) for code in self.tree}
         self._columns = {code: column for column, code in enumerate(spec.codes)}
+        wanted = CONDITIONS.get(folder.name, "")
+        self._for_and_against = np.array(
+            [[is_within(code, wanted) is side for side in (True, False)] for code in spec.codes], float
+        )
         if spec.advice:
             self._starter = LinearScorer(folder / STARTER)
             self._advice = Advice(spec.advice.codes, self.tree, spec.codes)
@@ -64,6 +69,11 @@ class FieldModel:
     def labels(self, estimate: Estimate) -> list[Label]:
         codes, confidences, guesses = self.backoff.answer(estimate.probabilities, estimate.thresholds)
         return list(map(Label, codes, map(self._names.__getitem__, codes), confidences, guesses))
+
+    def conditions(self, estimate: Estimate) -> list[bool | None]:
+        """Whether this field's half of a failure holds. Torn between a test and an inspection, it surely does not."""
+        sure = (estimate.probabilities @ self._for_and_against > estimate.thresholds).tolist()
+        return [True if holds else False if fails else None for holds, fails in sure]
 
     def given(self, code: Code) -> Label:
         """The label for a code that the user already knows."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from classifier.batch import Batch, batches
 from classifier.cues import Cues
-from classifier.failure import is_failure
+from classifier.failure import CONDITIONS, both, is_within
 from classifier.field_model import Estimate, FieldModel
 from classifier.fields import COMPONENT, FAILURE, FIELDS, MAINTENANCE_TYPE, MEASURE, check_field
 from classifier.manifest import read_manifest
@@ -32,10 +32,12 @@ class _Event:
     component: Label
     maintenance_type: Label
     measure: Label
+    corrective: bool | None
+    replaced: bool | None
 
     @property
     def failure(self) -> bool | None:
-        return is_failure(self.maintenance_type.code, self.measure.code)
+        return both(self.corrective, self.replaced)
 
 
 class Classifier:
@@ -94,7 +96,9 @@ class Classifier:
         return {name: model.estimate(plain if name == COMPONENT else work) for name, model in self.fields.items()}
 
     def _events(self, estimates: dict[str, Estimate]) -> list[_Event]:
-        return list(map(_Event, *(model.labels(estimates[name]) for name, model in self.fields.items())))
+        labels = [model.labels(estimates[name]) for name, model in self.fields.items()]
+        conditions = [self.fields[name].conditions(estimates[name]) for name in CONDITIONS]
+        return list(map(_Event, *labels, *conditions))
 
     def _reason(
         self, event: _Event, review: list[str], words: Words, estimates: dict[str, Estimate], row: int
@@ -155,3 +159,7 @@ class Classifier:
             # The type is the whole visit's.
             for event in events if name == MAINTENANCE_TYPE else events[:1]:
                 setattr(event, name, self.fields[name].given(code))
+                if name == MAINTENANCE_TYPE:
+                    event.corrective = is_within(code, CONDITIONS[name])
+                elif name == MEASURE:
+                    event.replaced = is_within(code, CONDITIONS[name])

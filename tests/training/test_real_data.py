@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import windlabel
+from classifier.batch import Batch
 from classifier.model import Classifier
 from classifier.runtime import softmax
 from classifier.words import split_words
@@ -58,5 +59,5 @@ def test_onnx_runtime_agrees_with_the_fitted_model_on_unseen_text(real_data, cli
         out=cli.folder / "model",
         label_maps={"component": task / "labels.csv"},
     )
-    served = Classifier(model.path).fields["component"].probabilities(texts, words)
+    served = Classifier(model.path).fields["component"].estimate(Batch(texts, words)).probabilities
     assert np.abs(served - fitted[0]).max() <= 1e-4
