@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from classifier.advice import Advice
 from classifier.backoff import BackOff
 from classifier.batch import Batch
+from classifier.encoder import Encodings
 from classifier.failure import CONDITIONS, is_within
 from classifier.identifiers import Identifiers
 from classifier.linear import LinearScorer
@@ -32,7 +33,7 @@ class Estimate(NamedTuple):
 
 class FieldModel:
     def __init__(self, folder: Path, spec: FieldSpec) -> None:
-        self.spec = spec
+        self.field, self.spec = folder.name, spec
         self.codes = spec.codes
         self.tree = CodeTree(LabelMap.model_validate_json((folder / LABEL_MAP).read_bytes()).nodes)
         self.backoff = BackOff(self.tree, spec.codes)
@@ -40,7 +41,7 @@ class FieldModel:
         self.identifiers = Identifiers(self.tree)
         self._names = {"": ""} | {code: self.tree.name(code) for code in self.tree}
         self._columns = {code: column for column, code in enumerate(spec.codes)}
-        wanted = CONDITIONS.get(folder.name, "")
+        wanted = CONDITIONS.get(self.field, "")
         self._for_and_against = np.array(
             [[is_within(code, wanted) is side for side in (True, False)] for code in spec.codes], float
         )
@@ -48,7 +49,7 @@ class FieldModel:
             self._starter = LinearScorer(folder / STARTER)
             self._advice = Advice(spec.advice.codes, self.tree, spec.codes)
 
-    def estimate(self, batch: Batch) -> Estimate:
+    def estimate(self, batch: Batch, encodings: Encodings | None = None) -> Estimate:
         scores, recognised = self.linear.read(batch)
         if self.spec.advice:
             advised = self._starter.read(batch)
@@ -56,6 +57,11 @@ class FieldModel:
             for weight, evidence in zip(self.spec.advice.weights, self._advice.evidence(advised.scores), strict=True):
                 scores += weight * evidence
         probabilities = softmax(scores)
+        if (blend := self.spec.blend) and encodings:
+            rows = np.flatnonzero(probabilities.max(axis=1) <= (blend.skip_above or _NEVER))
+            if len(rows):
+                encoded = encodings.scores(self.field, rows)
+                probabilities[rows] = softmax(blend.linear * scores[rows] + blend.encoder * encoded)
         # A skewed prior alone can look sure, so text that the model cannot read gets no answer.
         thresholds = np.where(recognised, self.spec.threshold or _NEVER, _NEVER)
         if self.identifiers:

@@ -24,6 +24,16 @@ class AdviceSpec(BaseModel):
     weights: list[float]
 
 
+class BlendSpec(BaseModel):
+    """The encoder's part in a field."""
+
+    linear: float
+    encoder: float
+    """The weights of their scores."""
+    skip_above: float | None
+    """Where the linear model gives one code more than this, it answers alone."""
+
+
 class FieldSpec(BaseModel):
     codes: list[Code]
     """The exact codes that the graphs score, in their order."""
@@ -32,6 +42,7 @@ class FieldSpec(BaseModel):
     from_starter: bool = False
     reads_clauses: bool = False
     advice: AdviceSpec | None = None
+    blend: BlendSpec | None = None
 
 
 class LabelMap(BaseModel):

@@ -6,14 +6,18 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 from classifier.batch import Batch, batches
 from classifier.cues import Cues
+from classifier.encoder import ENCODER, Encoder, Encodings
 from classifier.failure import CONDITIONS, both, is_within
 from classifier.field_model import Estimate, FieldModel
 from classifier.fields import COMPONENT, FAILURE, FIELDS, MAINTENANCE_TYPE, MEASURE, check_field
 from classifier.manifest import read_manifest
 from classifier.results import Also, Label, Result, Results
 from classifier.review import FAILURE_UNKNOWN, MAX_TEXT, TOO_LONG, unsure_reason
+from classifier.runtime import Matrix
 from classifier.several import CLOSING_MEASURES, Clause, Mention, find_mentions
 from classifier.tree import Code
 from classifier.words import Words, split_words
@@ -49,6 +53,7 @@ class Classifier:
         self.id = self.manifest.id
         self.fields = {name: FieldModel(folder / name, self.manifest.fields[name]) for name in FIELDS}
         self.cues = Cues(self.manifest.cues)
+        self.encoder = Encoder(folder / ENCODER) if any(spec.blend for spec in self.manifest.fields.values()) else None
 
     def classify(
         self,
@@ -72,6 +77,16 @@ class Classifier:
             raise InputError(f'"{written}" is not a code of {field}. Use one from the model\'s label map.')
         return code
 
+    def probabilities(self, field: str, texts: Sequence[str]) -> Matrix:
+        """Whole texts by the field's codes."""
+        parts = [
+            self.fields[field]
+            .estimate(batch, Encodings(self.encoder, batch.texts) if self.encoder else None)
+            .probabilities
+            for batch in self.cues.batches(field, [text[:MAX_TEXT] for text in texts])
+        ]
+        return np.concatenate(parts) if parts else np.zeros((0, len(self.fields[field].codes)))
+
     def _classify(self, whole: Sequence[str], review: list[str], given: Sequence[Given]) -> list[Result]:
         texts = [text[:MAX_TEXT] for text in whole]
         words = list(map(split_words, texts))
@@ -93,7 +108,10 @@ class Classifier:
     def _estimate(self, texts: Sequence[str], words: list[Words]) -> dict[str, Estimate]:
         plain, marked = Batch(texts, words), list(map(self.cues.mark, texts, words))
         work = plain if marked == words else Batch(texts, marked)
-        return {name: model.estimate(plain if name == COMPONENT else work) for name, model in self.fields.items()}
+        encodings = Encodings(self.encoder, texts) if self.encoder else None
+        return {
+            name: model.estimate(plain if name == COMPONENT else work, encodings) for name, model in self.fields.items()
+        }
 
     def _events(self, estimates: dict[str, Estimate]) -> list[_Event]:
         labels = [model.labels(estimates[name]) for name, model in self.fields.items()]

@@ -33,17 +33,18 @@ class HeldOutScores:
 
 
 def held_out_scores(fit: FieldFit) -> HeldOutScores:
-    truth, guesses = fit.task.truth[: len(fit.held_out)], fit.held_out.argmax(axis=1)
+    rows, probabilities, weights = fit.held_out.rows, fit.held_out.probabilities, fit.held_out.weights
+    truth, guesses = fit.task.truth[rows], probabilities.argmax(axis=1)
     hit = truth[np.arange(len(truth)), guesses]
     labels = np.where(hit, guesses, truth.argmax(axis=1))
     backoff = BackOff(fit.task.tree, fit.task.codes)
     true_nodes = backoff.totals(truth.astype(np.float64)) > 0
-    accepted, right = accepted_and_right(backoff, backoff.totals(fit.held_out), true_nodes, fit.spec.threshold or 2)
+    accepted, right = accepted_and_right(backoff, backoff.totals(probabilities), true_nodes, fit.spec.threshold or 2)
     return HeldOutScores(
-        float(hit.mean()),
-        float(f1_score(labels, guesses, labels=np.unique(labels), average="macro")),
-        float(accepted.mean()),
-        float(right.sum() / accepted.sum()) if accepted.any() else None,
+        float(np.average(hit, weights=weights)),
+        float(f1_score(labels, guesses, labels=np.unique(labels), average="macro", sample_weight=weights)),
+        float(np.average(accepted, weights=weights)),
+        float(weights[right].sum() / weights[accepted].sum()) if accepted.any() else None,
     )
 
 

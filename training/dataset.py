@@ -18,6 +18,13 @@ MAX_ROWS = 500_000
 
 
 @dataclass
+class Coarsening:
+    tree: CodeTree
+    moved: dict[Code, Code]
+    """Where each code of the finer tree goes."""
+
+
+@dataclass
 class Dataset:
     texts: list[str]
     labels: dict[str, list[Labels]]
@@ -42,34 +49,46 @@ class Dataset:
         )
 
     def coarsened(self, level: int | None, top: int | None) -> "Dataset":
-        """With component labels cut at a level, or to the `top` commonest subsystems and "other".
+        coarsening = self.coarsening(level, top)
+        return self._moved(coarsening) if coarsening else self
+
+    def within(self, tree: CodeTree) -> "Dataset":
+        """With each component label moved to its nearest code in a coarser tree."""
+        own = self.trees[COMPONENT]
+        rest = OTHER if OTHER in tree else tree.catch_all
+        below_root = {code: [step for step in own.lineage(code) if step != own.root or code == step] for code in own}
+        moved = {code: next((step for step in steps if step in tree), rest) for code, steps in below_root.items()}
+        return self._moved(Coarsening(tree, moved))
+
+    def _moved(self, coarsening: Coarsening) -> "Dataset":
+        labels = [tuple(dict.fromkeys(coarsening.moved[code] for code in row)) for row in self.labels[COMPONENT]]
+        return replace(self, labels=self.labels | {COMPONENT: labels}, trees=self.trees | {COMPONENT: coarsening.tree})
+
+    def coarsening(self, level: int | None, top: int | None) -> Coarsening | None:
+        """Cuts the component's tree at a level, or to the `top` commonest subsystems and "other".
 
         The catch-all stays, since it is never accepted without a person.
         """
         if not (level or top):
-            return self
+            return None
         if COMPONENT not in self.labels:
             raise InputError("--level and --top apply to the component. Add --label component=COLUMN, or drop them.")
-        tree, labels = self.trees[COMPONENT], self.labels[COMPONENT]
+        tree = self.trees[COMPONENT]
         level = level or tree.subsystem_level
         if level < tree.subsystem_level:
             raise InputError(f"At level {level} every code is {tree.root}. Give --level 2 for subsystems.")
         kept = {tree.subsystem(code) for code in tree}
         if top:
-            counts = Counter(tree.subsystem(code) for codes in labels for code in codes)
-            kept = set(sorted(counts.keys() - {tree.catch_all}, key=lambda code: (-counts[code], code))[:top])
-        kept.add(tree.catch_all)
+            counts = Counter(tree.subsystem(code) for codes in self.labels[COMPONENT] for code in codes)
+            ranked = sorted(counts.keys() - {tree.catch_all}, key=lambda code: (-counts[code], code))
+            kept = {*ranked[:top], tree.catch_all}
         moved = {code: tree.cut(code, level) if tree.subsystem(code) in kept else OTHER for code in tree}
         terms: dict[Code, list[str]] = defaultdict(list)
         for code, node in tree.nodes.items():
             terms[moved[code]] += node.terms
         nodes = [node for code, node in tree.nodes.items() if moved[code] == code]
         nodes += [Node(OTHER, tree.root, "Any other subsystem")] if top else []
-        return replace(
-            self,
-            labels=self.labels | {COMPONENT: [tuple(dict.fromkeys(map(moved.__getitem__, row))) for row in labels]},
-            trees=self.trees | {COMPONENT: CodeTree(replace(node, terms=tuple(terms[node.code])) for node in nodes)},
-        )
+        return Coarsening(CodeTree(replace(node, terms=tuple(terms[node.code])) for node in nodes), moved)
 
 
 def read_dataset(

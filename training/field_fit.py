@@ -13,7 +13,7 @@ from classifier.manifest import LABEL_MAP, STARTER, AdviceSpec, FieldSpec, Label
 from classifier.model import Classifier
 from classifier.runtime import Matrix, softmax
 from training.calibration import fit_weights
-from training.features import Rows
+from training.features import Rows, Vector
 from training.linear import LinearSettings, fit_linear
 from training.linear_export import export_linear
 from training.progress import Progress
@@ -24,11 +24,20 @@ _ADVICE_WEIGHTS = [0.4, 0.4]
 
 
 @dataclass
+class HeldOut:
+    """What a fit says about examples that it did not see."""
+
+    rows: Rows
+    probabilities: Matrix
+    weights: Vector
+    """How many reports each row stands for."""
+
+
+@dataclass
 class FieldFit:
     task: Task
     spec: FieldSpec
-    held_out: Matrix
-    """The probabilities for each example, from a fit that did not see it."""
+    held_out: HeldOut
     agreement: float
     """The greatest difference in probability between the ONNX graph and the fitted model."""
 
@@ -66,4 +75,5 @@ def fit_field(
         for name in (GRAPH, VOCABULARY):
             shutil.copyfile(starter.folder / task.field / name, folder / STARTER / name)
     progress.step()
-    return FieldFit(task, spec, softmax(np.tensordot(weights, evidence, 1)), agreement)
+    stands_for = np.array([task.examples[row].stands_for for row in scored])
+    return FieldFit(task, spec, HeldOut(scored, softmax(np.tensordot(weights, evidence, 1)), stands_for), agreement)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from formats.errors import InputError
 
-BACKENDS = ("linear",)
+BACKENDS = ("linear", "transformer", "ensemble", "auto")
+DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,8 @@ class Settings:
     precision: float = 0.9
     """The share of accepted answers that has to be right."""
     backend: str = "linear"
+    encoder: str = DEFAULT_ENCODER
+    """A name on the Hugging Face hub, or a folder."""
     seed: int = 0
     level: int | None = None
     """Cuts component labels at this level. In RDS-PP, 2 is the subsystem."""

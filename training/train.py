@@ -5,20 +5,20 @@ import statistics
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import numpy as np
-
 from classifier.backoff import BackOff
 from classifier.fields import COMPONENT, FIELDS
 from classifier.identifiers import is_identifier
-from classifier.manifest import Manifest, check_free, seal
+from classifier.manifest import FieldSpec, Manifest, check_free, seal
 from classifier.model import Classifier
 from classifier.tree import CodeTree
 from formats.atomic import replacing
 from formats.errors import InputError
+from training.backends import add_encoder
 from training.calibration import choose_threshold
 from training.card import write_card
 from training.checks import check_dataset
 from training.dataset import Dataset
+from training.encoder import check_extra
 from training.field_fit import FieldFit, fit_field
 from training.folds import assign_folds
 from training.linear import LinearSettings
@@ -32,6 +32,10 @@ _LINEAR = LinearSettings()
 _MANY_ROWS = 5000
 
 
+class NothingToLearn(InputError):
+    pass
+
+
 @dataclass
 class Training:
     model_id: str
@@ -39,10 +43,20 @@ class Training:
 
 
 def train_model(
-    data: Dataset, settings: Settings, out: Path, progress: Progress, starter: Classifier | None = None
+    data: Dataset,
+    settings: Settings,
+    out: Path,
+    progress: Progress,
+    starter: Classifier | None = None,
+    checkpoint: Path | None = None,
 ) -> Training:
-    """Fields without labels are filled by the starter model, which is copied in so that the folder stands alone."""
+    """Fields without labels are filled by the starter model, which is copied in so that the folder stands alone.
+
+    Fine-tuning keeps its state in `checkpoint`; by default beside `out`, until the model is written.
+    """
     check_free(out)
+    if settings.backend != "linear":
+        check_extra(f"--backend {settings.backend}")
     data = data.coarsened(settings.level, settings.top)
     notes = data.notes + check_dataset(data)
     for note in notes:
@@ -50,17 +64,26 @@ def train_model(
     starter = starter or Classifier(starter_folder())
     tasks = [task for field in FIELDS if field in data.labels and (task := _task(data, field, starter, progress))]
     if not tasks:
-        raise InputError("No row has both a text and a label. Check the columns given to --text and --label.")
+        raise NothingToLearn("No row has both a text and a label. Check the columns given to --text and --label.")
+    beside = out.resolve().with_name(f"{out.resolve().name}.checkpoint")
     with replacing(out) as folder:
-        fits = [_fit(task, settings, starter, folder / task.field, progress) for task in tasks]
-        specs = {fit.task.field: fit.spec for fit in fits}
+        backend, fits = "linear", [_fit(task, settings, starter, folder / task.field, progress) for task in tasks]
+        if settings.backend != "linear":
+            backend, fits, found = add_encoder(fits, settings, folder, checkpoint or beside, progress)
+            for note in found:
+                progress.note(note)
+            notes += found
+        specs = {fit.task.field: _with_threshold(fit, settings.precision, progress) for fit in fits}
         for field in FIELDS:
             if field not in specs:
                 shutil.copytree(starter.folder / field, folder / field)
                 specs[field] = starter.fields[field].spec
-        manifest = seal(folder, Manifest(settings=asdict(settings), fields=specs, cues=starter.cues.lists), "linear")
+        used = asdict(settings) | {"backend": backend} | ({"encoder": None} if backend == "linear" else {})
+        manifest = seal(folder, Manifest(settings=used, fields=specs, cues=starter.cues.lists), backend)
         write_card(folder, manifest, fits, data, notes)
         check_free(out)
+    if settings.backend != "linear" and not checkpoint:
+        beside.unlink(missing_ok=True)
     return Training(manifest.id, fits)
 
 
@@ -83,7 +106,7 @@ def _task(data: Dataset, field: str, starter: Classifier, progress: Progress) ->
         codes |= {tree.cut(code, depth) for code in starter.fields[field].codes if code in tree}
     codes |= {code for _, code in listed}
     if len(codes) < 2:
-        raise InputError(
+        raise NothingToLearn(
             f"Every {field} label is {min(codes)}, so there is nothing to learn. Add reports with other codes."
         )
     listed += [(tree.name(code), code) for code in sorted(codes) if tree.name(code)]
@@ -97,14 +120,6 @@ def _fit(task: Task, settings: Settings, starter: Classifier, folder: Path, prog
     folds = assign_folds(groups, strata, 3 if len(examples) > _MANY_ROWS else 5, settings.seed)
     adviser = starter if _is_advised(task.field, task.tree, starter) else None
     fit = fit_field(task, folds, starter.cues, folder, progress, settings=_LINEAR, seed=settings.seed, starter=adviser)
-    weights = np.array([example.stands_for for example in examples])
-    backoff, truth = BackOff(task.tree, task.codes), task.truth[: len(examples)]
-    fit.spec.threshold = choose_threshold(backoff, fit.held_out, truth, settings.precision, weights)
-    if fit.spec.threshold is None:
-        progress.note(
-            f"{task.field}: with {len(examples):,} distinct labelled texts, a precision of {settings.precision:.0%} "
-            "cannot be promised, so everything goes to review. Label more reports, or lower --precision."
-        )
     # A clause can be judged alone only by a model that has learnt from something like clauses.
     fit.spec.reads_clauses = task.field == COMPONENT and (
         adviser is not None
@@ -113,3 +128,15 @@ def _fit(task: Task, settings: Settings, starter: Classifier, folder: Path, prog
         or statistics.median(len(starter.cues.clauses(example.text)) for example in examples[:2000]) <= 1
     )
     return fit
+
+
+def _with_threshold(fit: FieldFit, precision: float, progress: Progress) -> FieldSpec:
+    task, held_out = fit.task, fit.held_out
+    backoff, truth = BackOff(task.tree, task.codes), task.truth[held_out.rows]
+    fit.spec.threshold = choose_threshold(backoff, held_out.probabilities, truth, precision, held_out.weights)
+    if fit.spec.threshold is None:
+        progress.note(
+            f"{task.field}: with {len(task.examples):,} distinct labelled texts, a precision of {precision:.0%} "
+            "cannot be promised, so everything goes to review. Label more reports, or lower --precision."
+        )
+    return fit.spec

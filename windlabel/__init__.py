@@ -16,16 +16,16 @@ if TYPE_CHECKING:
     from classifier.results import Also, Label, Result, Results
     from formats.errors import InputError
     from windlabel._model import Model, load
-    from windlabel._training import train
+    from windlabel._training import evaluate, train
 
-__all__ = ["Also", "InputError", "Label", "Model", "Result", "Results", "load", "train"]
+__all__ = ["Also", "InputError", "Label", "Model", "Result", "Results", "evaluate", "load", "train"]
 
 # Imported on first use, so that the command line starts without the numerical libraries.
 _HOMES = {
     "classifier.results": ("Also", "Label", "Result", "Results"),
     "formats.errors": ("InputError",),
     "windlabel._model": ("Model", "load"),
-    "windlabel._training": ("train",),
+    "windlabel._training": ("evaluate", "train"),
 }
 
 

@@ -1,4 +1,4 @@
-"""Training, as Python callers see it."""
+"""Training and evaluation, as Python callers see it."""
 
 import logging
 import os
@@ -10,10 +10,11 @@ from classifier.fields import COMPONENT
 from classifier.label_map import read_trees
 from formats.table import Table
 from training.dataset import read_dataset
+from training.evaluation.scenarios import Plan
 from training.progress import Progress
-from training.settings import Settings
+from training.settings import DEFAULT_ENCODER, Settings
 from training.train import train_model
-from windlabel._model import Model
+from windlabel._model import Model, open_classifier
 from windlabel._values import as_names, as_texts
 
 PathLike = str | os.PathLike[str]
@@ -53,6 +54,7 @@ def train(
     label_maps: Mapping[str, PathLike] | None = None,
     precision: float = 0.9,
     backend: str = "linear",
+    encoder: str = DEFAULT_ENCODER,
     seed: int = 0,
     level: int | None = None,
     top: int | None = None,
@@ -66,6 +68,49 @@ def train(
     table, names, label_columns = _as_table(reports, labels, text)
     data = read_dataset([table], names, label_columns, read_trees(label_maps or {}))
     train_model(
-        data, Settings(precision=precision, backend=backend, seed=seed, level=level, top=top), Path(out), _Logged()
+        data,
+        Settings(precision=precision, backend=backend, encoder=encoder, seed=seed, level=level, top=top),
+        Path(out),
+        _Logged(),
     )
     return Model(out)
+
+
+def evaluate(
+    reports: Any,
+    labels: Labels,
+    *,
+    out: PathLike | None = None,
+    model: Model | PathLike | None = None,
+    text: str | Sequence[str] = (),
+    label_maps: Mapping[str, PathLike] | None = None,
+    precision: float = 0.9,
+    backend: str = "linear",
+    encoder: str = DEFAULT_ENCODER,
+    seed: int = 0,
+    level: int | None = None,
+    top: int | None = None,
+    folds: int = 4,
+    repeats: int = 5,
+    learning_curve: bool = False,
+    cnn: bool = False,
+    group: str | None = None,
+    date: str | None = None,
+    date_order: str | None = None,
+) -> dict[str, Any]:
+    """Returns what metrics.json holds. With `out`, also writes the files of `windlabel evaluate` there.
+
+    The data is given as to `train`. `model` is a model, its folder or "starter"; without it, a training is
+    cross-validated. `group` and `date` name columns of a data frame.
+    """
+    from training.evaluation import evaluate as evaluation
+
+    settings = Settings(precision=precision, backend=backend, encoder=encoder, seed=seed, level=level, top=top)
+    plan = Plan(folds, repeats, learning_curve, group, date, date_order, cnn)
+    classifier = None if model is None else open_classifier(model.path if isinstance(model, Model) else model)
+    table, names, label_columns = _as_table(reports, labels, text)
+    data = read_dataset([table], names, label_columns, evaluation.trees_for(classifier, label_maps or {}), plan.columns)
+    result = evaluation.evaluate(data, settings, plan, classifier, _Logged())
+    if out is not None:
+        result.write(Path(out))
+    return result.metrics

@@ -8,11 +8,12 @@ from typing import Annotated
 import typer
 
 from formats.errors import InputError
-from windlabel._cli import label, serve, train
+from windlabel._cli import evaluate, label, serve, train
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(label.label)
 app.command()(train.train)
+app.command()(evaluate.evaluate)
 app.command()(serve.serve)
 
 

@@ -1,5 +1,6 @@
 """Options that several commands share, so that they are spelt and explained alike."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,9 @@ Review = Annotated[
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The files' encoding, if it is detected wrongly.")]
 Separator = Annotated[str | None, Option(metavar="CHAR", help="The files' separator: a character, tab or none.")]
 HeaderRow = Annotated[int | None, Option(metavar="N", min=0, help="The row with the column names; 0 for none.")]
+DateOrder = Annotated[
+    str | None, Option(metavar="ORDER", help="day-first or month-first, where the dates do not tell.")
+]
 
 Label = Annotated[
     list[str] | None,
@@ -32,7 +36,8 @@ LabelMap = Annotated[
     Option(metavar="FIELD=FILE", help="Your own codes for a field: code,parent,name[,terms][,catch_all]."),
 ]
 Precision = Annotated[float, Option(help="The share of accepted answers that has to be right.")]
-Backend = Annotated[str, Option(metavar="NAME", help="The kind of model: linear.")]
+Backend = Annotated[str, Option(metavar="NAME", help="linear, transformer, ensemble or auto.")]
+Encoder = Annotated[str, Option(metavar="NAME", help="The encoder to fine-tune: a name on the hub, or a folder.")]
 Seed = Annotated[int, Option(help="The same data and seed give the same model.")]
 Level = Annotated[
     int | None, Option(metavar="N", help="Cut component labels at this level; 2 is the RDS-PP subsystem.")
@@ -50,3 +55,10 @@ def by_field(pairs: list[str] | None, flag: str) -> dict[str, str]:
         if values.setdefault(check_field(field.strip()), value) != value:
             raise InputError(f"{flag} names {field} twice. Give it once.")
     return values
+
+
+def check_folder(out: Path) -> None:
+    """Before long work, rather than after it."""
+    nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"{out} cannot be written: {nearest} is no folder, or is read-only. Choose another --out.")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from formats.options import ReadOptions
-from training.settings import Settings
+from training.settings import DEFAULT_ENCODER, Settings
 from windlabel._cli import options
 
 
@@ -18,6 +18,7 @@ def train(
     label_map: options.LabelMap = None,
     precision: options.Precision = 0.9,
     backend: options.Backend = "linear",
+    encoder: options.Encoder = DEFAULT_ENCODER,
     level: options.Level = None,
     top: options.Top = None,
     seed: options.Seed = 0,
@@ -26,6 +27,10 @@ def train(
     header_row: options.HeaderRow = None,
 ) -> None:
     """Train a model on reports that people have coded."""
+    settings = Settings(precision=precision, backend=backend, encoder=encoder, seed=seed, level=level, top=top)
+    labels, reading = options.by_field(label, "--label"), ReadOptions(encoding, separator, header_row)
+    options.check_folder(out.parent)
+
     from classifier.label_map import read_trees
     from classifier.manifest import CARD
     from formats.reading import read_table
@@ -34,8 +39,6 @@ def train(
     from training.progress import Terminal
     from training.train import train_model
 
-    settings = Settings(precision=precision, backend=backend, seed=seed, level=level, top=top)
-    labels, reading = options.by_field(label, "--label"), ReadOptions(encoding, separator, header_row)
     tables = [read_table(path, reading, [*(text or ()), *labels.values()]) for path in files]
     data = read_dataset(tables, text or (), labels, read_trees(options.by_field(label_map, "--label-map")))
     with Terminal() as progress:
