@@ -50,6 +50,8 @@ class BackOff:
         return node, above[np.arange(len(node)), node]
 
     def answer(self, probabilities: Matrix, threshold: float | Matrix) -> Answers:
+        if len(probabilities) == 1:
+            return self._answer_one(probabilities[0], np.asarray(threshold).item())
         totals = self.totals(probabilities)
         node, sure = self.choose(totals, threshold)
         confidences = totals[np.arange(len(node)), np.where(sure, node, totals.argmax(axis=1))]
@@ -58,3 +60,14 @@ class BackOff:
             confidences.round(4).tolist(),
             self._codes[probabilities.argmax(axis=1)].tolist(),
         )
+
+    def _answer_one(self, probabilities: Matrix, threshold: float) -> Answers:
+        """The same for a lone report, in half the NumPy calls."""
+        running = np.add.accumulate(probabilities[self._order])
+        totals = running[self._ends] - running[self._starts]
+        node = (totals > threshold).argmax()
+        sure = totals.item(node) > threshold
+        confidence = totals.item(node if sure else totals.argmax())
+        # Rounded as NumPy does, so that a report scores the same alone and in a batch.
+        rounded = round(confidence * 1e4) / 1e4
+        return Answers([self._names[node if sure else -1]], [rounded], [self._codes[probabilities.argmax()]])

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,30 +20,20 @@ class Batch:
 
     def __init__(self, texts: Sequence[str], split: Sequence[Words]) -> None:
         self.texts = texts
-        numbers: dict[str, int] = defaultdict(count().__next__)
-        tokens = np.fromiter(map(numbers.__getitem__, chain.from_iterable(split)), np.int64)
-        self.words = list(numbers)
-        size = len(numbers)
-
-        owners = np.arange(len(split)).repeat(list(map(len, split)))
-        keys = owners * size + tokens
-        first = _first_places(keys)
-        self.word_texts, self.word_numbers = owners[first], tokens[first]
-        """Each text's distinct words."""
-        starts = (owners[:-1] == owners[1:]).nonzero()[0]
-        starts = starts[_first_places((keys[:-1] * size + tokens[1:])[starts])]
-
-        words = hash_words(self.words)
-        in_order = words[tokens]
+        self.words, words, self.word_texts, self.word_numbers, pairs, pair_texts = (
+            _terms_of_one(split[0]) if len(split) == 1 else _terms_of_many(split)
+        )
+        size = len(words)
         self.gram_words, grams = _grams(self.words)
-        self.hashes = np.concatenate([words, combine(in_order[:-1], in_order[1:])[starts], grams])
+        self.hashes = np.concatenate([words, pairs, grams])
         """Of the distinct words, of each text's distinct pairs, and of the distinct words' n-grams."""
-        self.first_gram = size + len(starts)
+        self.first_gram = size + len(pairs)
         self.terms = np.concatenate([self.word_numbers, np.arange(size, self.first_gram)])
         """Each text's words and pairs, as places in `hashes`."""
-        self.term_slots = np.concatenate([3 * self.word_texts + WORDS, 3 * owners[starts] + PAIRS])
-        self.gram_slots = 3 * self.word_texts + GRAMS
-        self.gram_counts = np.bincount(self.gram_words, minlength=size)
+        slots = 3 * self.word_texts
+        self.term_slots = np.concatenate([slots + WORDS, 3 * pair_texts + PAIRS])
+        self.gram_slots = slots + GRAMS
+        self.counts = np.array([len(split), size], np.int64)
         self.lettered = ~np.fromiter(map(str.isdigit, self.words), bool, size)
 
     def __len__(self) -> int:
@@ -57,6 +48,41 @@ def batches(texts: Sequence[str]) -> Iterator[slice]:
         if size >= _CHARACTERS or end == len(texts):
             yield slice(start, end)
             start, size = end, 0
+
+
+class _Terms(NamedTuple):
+    words: Words
+    """The batch's distinct words."""
+    word_hashes: Hashes
+    word_texts: Indexes
+    """With `word_numbers`, each text's distinct words."""
+    word_numbers: Indexes
+    pair_hashes: Hashes
+    """With `pair_texts`, each text's distinct pairs."""
+    pair_texts: Indexes
+
+
+def _terms_of_many(split: Sequence[Words]) -> _Terms:
+    numbers: dict[str, int] = defaultdict(count().__next__)
+    tokens = np.fromiter(map(numbers.__getitem__, chain.from_iterable(split)), np.int64)
+    words = list(numbers)
+    owners = np.arange(len(split)).repeat(list(map(len, split)))
+    keys = owners * len(words) + tokens
+    first = _first_places(keys)
+    starts = (owners[:-1] == owners[1:]).nonzero()[0]
+    starts = starts[_first_places((keys[:-1] * len(words) + tokens[1:])[starts])]
+    hashes = hash_words(words)
+    in_order = hashes[tokens]
+    pairs = combine(in_order[:-1], in_order[1:])[starts]
+    return _Terms(words, hashes, owners[first], tokens[first], pairs, owners[starts])
+
+
+def _terms_of_one(text: Words) -> _Terms:
+    """The same for a lone report, where the count of NumPy calls is the cost and a dict is quicker than a sort."""
+    words, in_order = list(dict.fromkeys(text)), hash_words(text)
+    pairs = np.fromiter(dict.fromkeys(combine(in_order[:-1], in_order[1:]).tolist()), np.uint64)
+    word_texts, pair_texts = np.zeros(len(words), np.int64), np.zeros(len(pairs), np.int64)
+    return _Terms(words, hash_words(words), word_texts, np.arange(len(words)), pairs, pair_texts)
 
 
 def _grams(words: Words) -> tuple[Indexes, Hashes]:

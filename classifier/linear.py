@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from classifier.batch import Batch
-from classifier.hashing import HashTable, combine, hash_grams, hash_words
+from classifier.hashing import HashTable, Indexes, combine, hash_grams, hash_words
 from classifier.runtime import Matrix, open_graph
 
 GRAPH, VOCABULARY = "linear.onnx", "vocabulary.json"
+_OUTPUTS = ["scores"]
 # An unknown word is recognised, as a typo or a compound, if more than this share of its n-grams is known.
 _RECOGNISED = 0.5
 
@@ -61,9 +62,16 @@ class LinearScorer:
             "piece_words": np.concatenate([words, spelt]),
             "words": batch.word_numbers,
             "word_slots": batch.gram_slots,
-            "counts": np.array([len(batch), len(batch.words)], np.int64),
+            "counts": batch.counts,
         }
-        scores = self._graph.run(None, inputs)[0].astype(np.float64)
-        familiar = known | (np.bincount(spelt, minlength=len(known)) > _RECOGNISED * batch.gram_counts)
-        recognised = np.bincount(batch.word_texts, (familiar & batch.lettered)[batch.word_numbers], len(batch)) > 0
-        return Reading(scores, recognised)
+        scores = self._graph.run(_OUTPUTS, inputs)[0].astype(np.float64)
+        return Reading(scores, _recognised(batch, known, spelt))
+
+
+def _recognised(batch: Batch, known: NDArray[np.bool_], spelt: Indexes) -> NDArray[np.bool_]:
+    # One known word settles it, and most lone reports have one.
+    if len(batch) == 1 and np.count_nonzero(known & batch.lettered):
+        return np.array([True])
+    grams, known_grams = (np.bincount(words, minlength=len(known)) for words in (batch.gram_words, spelt))
+    familiar = (known | (known_grams > _RECOGNISED * grams)) & batch.lettered
+    return np.bincount(batch.word_texts, familiar[batch.word_numbers], len(batch)) > 0

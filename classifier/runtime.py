@@ -10,8 +10,9 @@ Matrix = NDArray[np.float64]
 
 
 def softmax(scores: Matrix) -> Matrix:
-    powers: Matrix = np.exp(scores - scores.max(axis=1, keepdims=True))
-    powers /= powers.sum(axis=1, keepdims=True)
+    # The ufuncs themselves: the array methods' Python wrappers cost as much as one report's arithmetic.
+    powers: Matrix = np.exp(scores - np.maximum.reduce(scores, 1, keepdims=True))
+    powers /= np.add.reduce(powers, 1, keepdims=True)
     return powers
 
 
