@@ -1,0 +1,1 @@
+"""Accuracy, speed and streaming measurements. docs/benchmarks.md has the commands and their results."""
