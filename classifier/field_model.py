@@ -29,6 +29,7 @@ class Estimate(NamedTuple):
     """Texts by codes."""
     thresholds: Matrix
     recognised: NDArray[np.bool_]
+    batch: Batch
 
 
 class FieldModel:
@@ -70,7 +71,7 @@ class FieldModel:
                     probabilities[row] *= 1 - _MATCHED
                     probabilities[row, [self._columns[code] for code in matched]] += _MATCHED / len(matched)
                     thresholds[row], recognised[row] = _MATCHED_THRESHOLD, True
-        return Estimate(probabilities, thresholds[:, None], recognised)
+        return Estimate(probabilities, thresholds[:, None], recognised, batch)
 
     def labels(self, estimate: Estimate) -> list[Label]:
         codes, confidences, guesses = self.backoff.answer(estimate.probabilities, estimate.thresholds)

@@ -19,12 +19,12 @@ class ValueMap:
 
     def __init__(self, tree: CodeTree, codes: Mapping[str, Code] | None = None) -> None:
         self._tree = tree
-        self._codes = None if codes is None else {value_key(value): code for value, code in codes.items()}
+        self.codes = None if codes is None else {value_key(value): code for value, code in codes.items()}
 
     def code(self, value: str) -> Code | None:
-        if self._codes is None:
+        if self.codes is None:
             return self._tree.resolve(value) if value.strip() else None
-        return self._codes.get(value_key(value))
+        return self.codes.get(value_key(value))
 
 
 def read_value_map(path: Path, tree: CodeTree) -> ValueMap:

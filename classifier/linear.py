@@ -67,6 +67,13 @@ class LinearScorer:
         scores = self._graph.run(_OUTPUTS, inputs)[0].astype(np.float64)
         return Reading(scores, _recognised(batch, known, spelt))
 
+    def novelty(self, batch: Batch) -> Matrix:
+        """For each text, the share of its distinct words that the vocabulary lacks."""
+        unknown = (self._rows.find(batch.hashes[: len(batch.words)]) < 0)[batch.word_numbers]
+        totals = np.bincount(batch.word_texts, minlength=len(batch))
+        shares: Matrix = np.bincount(batch.word_texts, unknown, len(batch)) / np.maximum(totals, 1)
+        return shares
+
 
 def _recognised(batch: Batch, known: NDArray[np.bool_], spelt: Indexes) -> NDArray[np.bool_]:
     # One known word settles it, and most lone reports have one.

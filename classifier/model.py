@@ -1,10 +1,11 @@
 """A loaded model: reports in, codes or a request for review out. The command line, Python and HTTP all end here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,6 +45,14 @@ class _Event:
         return both(self.corrective, self.replaced)
 
 
+class Assessment(NamedTuple):
+    result: Result
+    worth: float
+    """From 0 to 1, how much a person's label would teach: most where the two likeliest components are level."""
+    novelty: float
+    """The share of its words that the component's model does not know."""
+
+
 class Classifier:
     """Safe to share between threads."""
 
@@ -63,13 +72,20 @@ class Classifier:
         given: Sequence[Given] | None = None,
     ) -> Results:
         """`review` names the fields besides the component that have to be sure for a report to be accepted."""
-        checked = list(dict.fromkeys([COMPONENT, *(check_field(name, (*FIELDS, FAILURE)) for name in review)]))
         results = Results()
-        for part in batches(texts):
-            results += self._classify(texts[part], checked, given[part] if given else ())
+        for part, _ in self._parts(texts, review, given):
+            results += part
         for result, report_id in zip(results, ids or (), strict=False):
             result.id = report_id
         return results
+
+    def assess(self, texts: Sequence[str], review: Sequence[str], given: Sequence[Given]) -> list[Assessment]:
+        assessed: list[Assessment] = []
+        for results, estimate in self._parts(texts, review, given):
+            second, first = np.partition(estimate.probabilities, -2, axis=1)[:, -2:].T
+            worth = ((1 - first + second) * estimate.recognised).tolist()
+            assessed += map(Assessment, results, worth, self.fields[COMPONENT].linear.novelty(estimate.batch).tolist())
+        return assessed
 
     def resolve(self, field: str, written: str) -> Code:
         """The code of this model's tree that a person means."""
@@ -87,7 +103,15 @@ class Classifier:
         ]
         return np.concatenate(parts) if parts else np.zeros((0, len(self.fields[field].codes)))
 
-    def _classify(self, whole: Sequence[str], review: list[str], given: Sequence[Given]) -> list[Result]:
+    def _parts(
+        self, texts: Sequence[str], review: Sequence[str], given: Sequence[Given] | None
+    ) -> Iterator[tuple[list[Result], Estimate]]:
+        checked = list(dict.fromkeys([COMPONENT, *(check_field(name, (*FIELDS, FAILURE)) for name in review)]))
+        return (self._classify(texts[part], checked, given[part] if given else ()) for part in batches(texts))
+
+    def _classify(
+        self, whole: Sequence[str], review: list[str], given: Sequence[Given]
+    ) -> tuple[list[Result], Estimate]:
         texts = [text[:MAX_TEXT] for text in whole]
         words = list(map(split_words, texts))
         estimates = self._estimate(texts, words)
@@ -103,7 +127,7 @@ class Classifier:
             also = [Also(event.component, event.measure, event.failure) for event in further]
             labels = first.component, first.maintenance_type, first.measure
             results.append(Result(None, *labels, first.failure, reason is not None, reason, also))
-        return results
+        return results, estimates[COMPONENT]
 
     def _estimate(self, texts: Sequence[str], words: list[Words]) -> dict[str, Estimate]:
         plain, marked = Batch(texts, words), list(map(self.cues.mark, texts, words))

@@ -16,6 +16,7 @@ Truth = NDArray[np.bool_]
 # Above a half, the codes that pass form one path down the tree.
 THRESHOLDS = np.arange(500, 1000, 5) / 1000
 _CONFIDENCE = 0.95
+_LEAST_VARIANCE = 0.01
 
 
 def fit_weights(evidence: Sequence[Matrix], truth: Truth, start: Sequence[float], pull: float = 0.3) -> Vector:
@@ -55,14 +56,17 @@ def choose_threshold(
 ) -> float | None:
     """The lowest threshold whose precision has its 95% lower bound at the target, if there is one.
 
-    `weights` say how many reports each row stands for; the bound then rests on the effective number of rows.
+    `weights` say how many reports each row stands for; the bound then rests on the effective number of rows, in
+    which a heavy row costs less the surer its answer is.
     """
     totals, true_nodes = backoff.totals(probabilities), backoff.totals(truth.astype(np.float64)) > 0
     for threshold in THRESHOLDS:
         accepted, right = accepted_and_right(backoff, totals, true_nodes, threshold)
         if accepted.any():
-            mass = weights[accepted].sum()
-            effective = mass**2 / (weights[accepted] ** 2).sum()
+            stated = totals[np.arange(len(totals)), backoff.choose(totals, threshold)[0]][accepted]
+            own, variance = weights[accepted], stated * (1 - stated) + _LEAST_VARIANCE
+            mass = own.sum()
+            effective = mass * (own @ variance) / (own**2 @ variance)
             if lower_bound(min(weights[right].sum() / mass, 1) * effective, effective) >= precision:
                 return float(threshold)
     return None

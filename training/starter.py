@@ -25,6 +25,11 @@ _SOURCES = {
 }
 
 
+def is_starter(path: str | os.PathLike[str] | None) -> bool:
+    """No model, or the word "starter" where no folder has that name."""
+    return path is None or (str(path) == "starter" and not Path(path).exists())
+
+
 def starter_folder() -> Path:
     folder = _cache() / f"starter-{_recipe()}"
     if not _is_whole(folder):
