@@ -1,37 +1,68 @@
-"""The HTTP routes."""
+"""Puts the application together, once in each worker."""
+
+import gc
+import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI
-from pydantic import BaseModel, Field
+from fastapi_offline import FastAPIOffline
 
-from classifier.model import Classifier
-from classifier.results import Result
-from classifier.review import MAX_TEXT
+from serving.api import classify, erp, operations, reports, settings
+from serving.api.access import Recent
+from serving.api.problems import answer_with_problems, documented, problem
+from serving.config import VARIABLE, Config
+from serving.observe import Observed
+from serving.service import Service
+from serving.store.projects import DEFAULT
 
+_DESCRIPTION = """Codes wind-turbine maintenance reports with RDS-PP and ZEUS, and asks a person when it is unsure.
 
-class Report(BaseModel):
-    id: str | None = None
-    text: str = Field(max_length=MAX_TEXT)
-
-
-class Reports(BaseModel):
-    reports: list[Report] = Field(max_length=5000)
-
-
-class Classified(BaseModel):
-    model: str
-    results: list[Result]
+Errors are RFC 9457 problem details. After a 429, a 503 or no answer, send the same request again."""
 
 
-def create_app(classifier: Classifier) -> FastAPI:
-    app = FastAPI(title="windlabel")
+def create_app() -> FastAPI:
+    service = Service(Config.model_validate_json(os.environ[VARIABLE]))
 
-    @app.post("/v1/classify")
-    def classify(body: Reports) -> Classified:
-        results = classifier.classify([report.text for report in body.reports], [report.id for report in body.reports])
-        return Classified(model=classifier.id, results=results)
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        service.live(service.project(DEFAULT))
+        # What is loaded by now stays, and the collector need not walk it during requests.
+        gc.freeze()
+        yield
+        service.database.close()
 
-    @app.get("/healthz")
-    def health() -> dict[str, str]:
-        return {"status": "ok"}
-
+    app = FastAPIOffline(
+        title="windlabel",
+        version=version("windlabel"),
+        description=_DESCRIPTION,
+        redoc_url=None,
+        lifespan=lifespan,
+        redirect_slashes=False,
+    )
+    app.state.service, app.state.recent, app.state.in_flight = service, Recent(), {}
+    for routes in (classify, reports, erp, settings):
+        app.include_router(routes.router, responses=documented(400, 401, 403, 404, 408, 409, 413, 422, 429, 503))
+    app.include_router(operations.router)
+    answer_with_problems(app)
+    app.add_middleware(
+        Observed,
+        crashed=lambda request_id: problem(
+            500, "This is a fault in windlabel. Its log has the place, under this request's id.", request_id
+        ),
+    )
+    _declare_keys(app)
     return app
+
+
+def _declare_keys(app: FastAPI) -> None:
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        schema = generate()
+        schema["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+        return schema
+
+    app.openapi = openapi  # type: ignore[method-assign]

@@ -1,18 +1,82 @@
-"""Starts the service."""
+"""Starts the service: checks what can be checked once, then runs the workers."""
 
+import os
 import socket
+import tempfile
+import threading
+import time
+from http.client import HTTPConnection, HTTPException
 
 import uvicorn
 
-from classifier.model import Classifier
 from formats.errors import InputError
-from serving.app import create_app
+from serving.config import VARIABLE, Config, is_loopback
+from serving.service import Service
+from serving.store import keys
+from serving.store.projects import DEFAULT
+
+_SECONDS_TO_FINISH = 30
 
 
-def run(classifier: Classifier, host: str, port: int) -> None:
+def run(config: Config, port: int, workers: int) -> None:
+    port = _free_port(config, port)
+    os.environ[VARIABLE] = config.model_dump_json()
+    # Each worker writes its metrics to files here, and any of them can add all up.
+    with tempfile.TemporaryDirectory(prefix="windlabel-metrics-") as metrics:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics
+        threading.Thread(target=_announce, args=(config.host, port), daemon=True).start()
+        uvicorn.run(
+            "serving.app:create_app",
+            factory=True,
+            host=config.host,
+            port=port,
+            workers=workers,
+            log_level="warning",
+            access_log=False,
+            server_header=False,
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=_SECONDS_TO_FINISH,
+            timeout_worker_healthcheck=60,
+        )
+
+
+def _free_port(config: Config, port: int) -> int:
+    """Also migrates the database and builds the starter, so that the workers find both ready."""
+    service = Service(config)
+    with service.database.reading() as connection:
+        has_keys = keys.any_exist(connection)
+    if not has_keys and not is_loopback(config.host):
+        raise InputError(
+            f"Without keys, anyone who reaches {config.host} could read every report. "
+            "Make one first, with: windlabel keys create --role admin"
+        )
+    fallback, live = service.fallback.id, service.project(DEFAULT).live_model
+    if config.model and live not in (None, fallback):
+        print(f"The default project keeps its model {live}. To change it: windlabel models add {config.model} --live")
+    service.database.close()
     try:
-        listener = socket.create_server((host, port))
+        family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
+        with socket.socket(family) as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name != "nt")
+            probe.bind((config.host, port))
+            return int(probe.getsockname()[1])
     except OSError as error:
-        raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. Try --port 0 for a free port.") from None
-    print(f"windlabel is at http://{host}:{listener.getsockname()[1]}. Ctrl-C stops it.", flush=True)
-    uvicorn.Server(uvicorn.Config(create_app(classifier), log_level="warning")).run([listener])
+        raise InputError(
+            f"Cannot listen on {config.host}:{port}: {error.strerror}. Try --port 0 for a free port."
+        ) from None
+
+
+def _announce(host: str, port: int) -> None:
+    """Once the service answers, so that whoever waits for this line can call at once."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    while True:
+        connection = HTTPConnection(host, port, timeout=60)
+        try:
+            connection.request("GET", "/healthz")
+            connection.getresponse().read()
+            break
+        except (OSError, HTTPException):
+            time.sleep(0.05)
+        finally:
+            connection.close()
+    print(f"windlabel is at http://{f'[{host}]' if ':' in host else host}:{port} (Ctrl-C stops it)", flush=True)

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from classifier.model import Classifier
 from classifier.results import Results
-from training.starter import starter_folder
+from training.starter import is_starter, starter_folder
 from windlabel._values import as_names, as_texts
 
 
 def open_classifier(path: str | os.PathLike[str] | None) -> Classifier:
-    is_starter = path is None or (str(path) == "starter" and not Path(path).exists())
-    return Classifier(starter_folder() if path is None or is_starter else Path(path))
+    return Classifier(starter_folder() if path is None or is_starter(path) else Path(path))
 
 
 class Model:

@@ -8,13 +8,17 @@ from typing import Annotated
 import typer
 
 from formats.errors import InputError
-from windlabel._cli import evaluate, label, serve, train
+from windlabel._cli import backup, evaluate, keys, label, projects, serve, train
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(label.label)
 app.command()(train.train)
 app.command()(evaluate.evaluate)
 app.command()(serve.serve)
+app.command()(backup.backup)
+app.command()(backup.restore)
+app.add_typer(keys.app, name="keys")
+app.add_typer(projects.app, name="projects")
 
 
 def _show_version(asked: bool) -> None:

@@ -44,6 +44,16 @@ Level = Annotated[
 ]
 Top = Annotated[int | None, Option(metavar="K", help='Keep the K commonest subsystems, and call the rest "other".')]
 
+DATA = Path("windlabel-data")
+Data = Annotated[
+    Path, Option(metavar="DIR", envvar="WINDLABEL_DATA_DIR", help="The service's folder, with its SQLite database.")
+]
+Database = Annotated[
+    str | None,
+    Option(metavar="URL", envvar="WINDLABEL_DATABASE", help="postgresql://USER@HOST/NAME, instead of SQLite."),
+]
+Project = Annotated[str, Option(metavar="NAME", help="The project.")]
+
 
 def by_field(pairs: list[str] | None, flag: str) -> dict[str, str]:
     """`--label component=Code` as a mapping."""

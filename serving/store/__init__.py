@@ -1,0 +1,1 @@
+"""The database, and every change to it. Nothing here knows about HTTP."""
