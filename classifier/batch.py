@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import chain, count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,32 +12,57 @@ from classifier.words import DENIED, GRAM_LENGTHS, LONGEST_WORD, Words, zero_dig
 
 # The blocks of features. A slot is one block of one text: 3 * text + block.
 WORDS, PAIRS, GRAMS = range(3)
-_CHARACTERS = 100_000
+_CHARACTERS = 200_000
+# For a lone report the count of NumPy calls is the cost, and a dict is quicker.
+_FEW_TOKENS = 100
 
 
 class Batch:
     """Every array keeps the order of its text, so a text's sums do not depend on what else is in the batch."""
 
     def __init__(self, texts: Sequence[str], split: Sequence[Words]) -> None:
-        self.texts = texts
-        self.words, words, self.word_texts, self.word_numbers, pairs, pair_texts = (
-            _terms_of_one(split[0]) if len(split) == 1 else _terms_of_many(split)
-        )
-        size = len(words)
-        self.gram_words, grams = _grams(self.words)
-        self.hashes = np.concatenate([words, pairs, grams])
-        """Of the distinct words, of each text's distinct pairs, and of the distinct words' n-grams."""
-        self.first_gram = size + len(pairs)
-        self.terms = np.concatenate([self.word_numbers, np.arange(size, self.first_gram)])
-        """Each text's words and pairs, as places in `hashes`."""
-        slots = 3 * self.word_texts
-        self.term_slots = np.concatenate([slots + WORDS, 3 * pair_texts + PAIRS])
-        self.gram_slots = slots + GRAMS
-        self.counts = np.array([len(split), size], np.int64)
-        self.lettered = ~np.fromiter(map(str.isdigit, self.words), bool, size)
+        self.texts, self._split = texts, split
+        self._numbers: dict[str, int] = defaultdict(count().__next__)
+        tokens = np.fromiter(map(self._numbers.__getitem__, chain.from_iterable(split)), np.int64)
+        self._owners = np.arange(len(split)).repeat(list(map(len, split)))
+        self.gram_words, self._gram_hashes = _grams(list(self._numbers))
+        self._arrange(tokens)
 
     def __len__(self) -> int:
         return len(self.texts)
+
+    def marked(self, split: Sequence[Words]) -> "Batch":
+        """The same texts with some words denied. Those have no n-grams, so most of the work is already done."""
+        if not (changed := [row for row, words in enumerate(split) if words is not self._split[row]]):
+            return self
+        other, tokens = copy(self), self._tokens.copy()
+        for row, start in zip(changed, self._owners.searchsorted(changed).tolist(), strict=True):
+            for place, word in enumerate(split[row], start):
+                if word[0] == DENIED:
+                    tokens[place] = self._numbers[word]
+        other._arrange(tokens)
+        return other
+
+    def _arrange(self, tokens: Indexes) -> None:
+        self._tokens, self.words = tokens, list(self._numbers)
+        size, owners, words = len(self.words), self._owners, hash_words(self.words)
+        in_order = words[tokens]
+        pairs = combine(in_order[:-1], in_order[1:])
+        first = _first_places(tokens, owners)
+        starts = (owners[:-1] == owners[1:]).nonzero()[0]
+        starts = starts[_first_places((tokens[:-1] * size + tokens[1:])[starts], owners[starts])]
+        self.word_texts, self.word_numbers = owners[first], tokens[first]
+        """Each text's distinct words."""
+        self.hashes = np.concatenate([words, pairs[starts], self._gram_hashes])
+        """Of the distinct words, of each text's distinct pairs, and of the distinct words' n-grams."""
+        self.first_gram = size + len(starts)
+        self.terms = np.concatenate([self.word_numbers, np.arange(size, self.first_gram)])
+        """Each text's words and pairs, as places in `hashes`."""
+        slots = 3 * self.word_texts
+        self.term_slots = np.concatenate([slots + WORDS, 3 * owners[starts] + PAIRS])
+        self.gram_slots = slots + GRAMS
+        self.counts = np.array([len(self.texts), size], np.int64)
+        self.lettered = ~np.fromiter(map(str.isdigit, self.words), bool, size)
 
 
 def batches(texts: Sequence[str]) -> Iterator[slice]:
@@ -48,41 +73,6 @@ def batches(texts: Sequence[str]) -> Iterator[slice]:
         if size >= _CHARACTERS or end == len(texts):
             yield slice(start, end)
             start, size = end, 0
-
-
-class _Terms(NamedTuple):
-    words: Words
-    """The batch's distinct words."""
-    word_hashes: Hashes
-    word_texts: Indexes
-    """With `word_numbers`, each text's distinct words."""
-    word_numbers: Indexes
-    pair_hashes: Hashes
-    """With `pair_texts`, each text's distinct pairs."""
-    pair_texts: Indexes
-
-
-def _terms_of_many(split: Sequence[Words]) -> _Terms:
-    numbers: dict[str, int] = defaultdict(count().__next__)
-    tokens = np.fromiter(map(numbers.__getitem__, chain.from_iterable(split)), np.int64)
-    words = list(numbers)
-    owners = np.arange(len(split)).repeat(list(map(len, split)))
-    keys = owners * len(words) + tokens
-    first = _first_places(keys)
-    starts = (owners[:-1] == owners[1:]).nonzero()[0]
-    starts = starts[_first_places((keys[:-1] * len(words) + tokens[1:])[starts])]
-    hashes = hash_words(words)
-    in_order = hashes[tokens]
-    pairs = combine(in_order[:-1], in_order[1:])[starts]
-    return _Terms(words, hashes, owners[first], tokens[first], pairs, owners[starts])
-
-
-def _terms_of_one(text: Words) -> _Terms:
-    """The same for a lone report, where the count of NumPy calls is the cost and a dict is quicker than a sort."""
-    words, in_order = list(dict.fromkeys(text)), hash_words(text)
-    pairs = np.fromiter(dict.fromkeys(combine(in_order[:-1], in_order[1:]).tolist()), np.uint64)
-    word_texts, pair_texts = np.zeros(len(words), np.int64), np.zeros(len(pairs), np.int64)
-    return _Terms(words, hash_words(words), word_texts, np.arange(len(words)), pairs, pair_texts)
 
 
 def _grams(words: Words) -> tuple[Indexes, Hashes]:
@@ -99,9 +89,18 @@ def _grams(words: Words) -> tuple[Indexes, Hashes]:
     return firsts[within], np.concatenate(rolled)[within]
 
 
-def _first_places(keys: Indexes) -> Indexes:
-    order = keys.argsort(kind="stable")
-    ordered = keys[order]
-    first = np.ones(len(keys), bool)
-    first[order[1:]] = ordered[1:] != ordered[:-1]
+def _first_places(values: Indexes, owners: Indexes) -> Indexes:
+    """Where each text first has each of its values."""
+    if len(values) < _FEW_TOKENS:
+        places = range(len(values) - 1, -1, -1)
+        firsts = dict(zip(zip(values.tolist()[::-1], owners.tolist()[::-1], strict=True), places, strict=True))
+        return np.array(sorted(firsts.values()), np.int64)
+    # With the place in the low bits a plain sort will do, which is many times quicker than a stable one.
+    bits = len(values).bit_length()
+    keys = (values << bits) + np.arange(len(values))
+    keys.sort()
+    order, ordered = keys & ((1 << bits) - 1), keys >> bits
+    texts = owners[order]
+    first = np.ones(len(values), bool)
+    first[order[1:]] = (ordered[1:] != ordered[:-1]) | (texts[1:] != texts[:-1])
     return first.nonzero()[0]

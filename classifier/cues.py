@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, count
 
 from pydantic import BaseModel
 
@@ -49,8 +49,9 @@ class Cues:
         for cue in sorted(self._kinds, key=len, reverse=True):
             if len(cue) not in (lengths := self._lengths.setdefault(cue[0], [])):
                 lengths.append(len(cue))
-        self._single = {cue[0] for cue in self._kinds if len(cue) == 1}
-        self._openings = {cue[:2] for cue in self._kinds if len(cue) > 1}
+        # Most texts have no cue. One word of each, the longest and so the rarest, tells that quickly.
+        active = [cue for cue, kinds in self._kinds.items() if "harmless" not in kinds]
+        self._anchors = {max(reversed(cue), key=len) for cue in active}
 
     def clauses(self, text: str) -> list[str]:
         """The text cut at punctuation and conjunctions. A conjunction ends the clause before it."""
@@ -75,9 +76,12 @@ class Cues:
 
     def mark(self, text: str, words: Words) -> Words:
         """The text's words, with those of work that was denied, put off or only advised marked as such."""
-        if self._single.isdisjoint(words) and self._openings.isdisjoint(pairwise(words)):
+        if self._anchors.isdisjoint(words) or not any(self._find(words)):
             return words
-        return [word for stretch in _BREAK.split(text) for word in self._mark_stretch(split_words(stretch))]
+        marked: Words = []
+        for stretch in map(split_words, _BREAK.split(text)):
+            marked += stretch if self._anchors.isdisjoint(stretch) else self._mark_stretch(stretch)
+        return marked
 
     def _mark_stretch(self, words: Words) -> Words:
         denied: set[int] = set()
@@ -104,7 +108,7 @@ class Cues:
     def _find(self, words: Words) -> Iterator[tuple[int, int, set[str]]]:
         """The cues from left to right, the longest at each place."""
         end = 0
-        for start in [n for n, word in enumerate(words) if word in self._lengths]:
+        for start in compress(count(), map(self._lengths.__contains__, words)):
             if start < end:
                 continue
             for length in self._lengths[words[start]]:

@@ -41,6 +41,8 @@ class FieldSpec(BaseModel):
     """None when there were too few labels to promise the precision."""
     from_starter: bool = False
     reads_clauses: bool = False
+    usual_novelty: float = 1.0
+    """The share of a new text's words that the vocabulary lacks, when it is like the training text."""
     advice: AdviceSpec | None = None
     blend: BlendSpec | None = None
 

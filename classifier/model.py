@@ -130,8 +130,8 @@ class Classifier:
         return results, estimates[COMPONENT]
 
     def _estimate(self, texts: Sequence[str], words: list[Words]) -> dict[str, Estimate]:
-        plain, marked = Batch(texts, words), list(map(self.cues.mark, texts, words))
-        work = plain if marked == words else Batch(texts, marked)
+        plain = Batch(texts, words)
+        work = plain.marked(list(map(self.cues.mark, texts, words)))
         encodings = Encodings(self.encoder, texts) if self.encoder else None
         return {
             name: model.estimate(plain if name == COMPONENT else work, encodings) for name, model in self.fields.items()

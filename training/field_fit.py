@@ -68,7 +68,7 @@ def fit_field(
     weights = fit_weights(evidence, task.truth[scored], start)
     agreement = export_linear(model, weights, words, folder)
     (folder / LABEL_MAP).write_text(LabelMap(nodes=list(task.tree.nodes.values())).model_dump_json(), encoding="utf-8")
-    spec = FieldSpec(codes=task.codes, threshold=None)
+    spec = FieldSpec(codes=task.codes, threshold=None, usual_novelty=model.novelty)
     if starter:
         spec.advice = AdviceSpec(codes=adviser.codes, weights=weights[len(model.held_out) :].tolist())
         (folder / STARTER).mkdir()

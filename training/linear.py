@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from classifier.batch import WORDS
 from classifier.runtime import Matrix
 from classifier.words import Words
 from training.features import Counts, Rows, Vector, Weighting
@@ -56,6 +57,8 @@ class LinearModel:
     fit: Fit
     held_out: list[Matrix]
     """The evidence for each example that has a fold, from a fit that did not see it."""
+    novelty: float
+    """The mean share of a held-out text's words that its fit did not know."""
 
     @property
     def start_weights(self) -> list[float]:
@@ -86,7 +89,8 @@ def fit_linear(
         step()
     fit, *tested = done
     order = np.argsort(np.concatenate([examples[:0], *tests]))
-    return LinearModel(counts, fit, [np.concatenate(parts)[order] for parts in zip(*tested, strict=True)])
+    *evidence, novelty = (np.concatenate(parts)[order] for parts in zip(*tested, strict=True))
+    return LinearModel(counts, fit, evidence, round(float(novelty.mean()), 3))
 
 
 @dataclass
@@ -120,4 +124,7 @@ class _Problem:
         return Fit(weighting, scorers, np.log(seen / seen.sum()))
 
     def test(self, rows: Rows, held_out: Rows) -> list[Matrix]:
-        return [part.astype(np.float32) for part in self.fit(rows).evidence(self.counts, held_out)]
+        """The evidence, and last each text's novelty."""
+        fit, words = self.fit(rows), self.counts.blocks[WORDS][held_out]
+        novelty = 1 - words[:, fit.weighting.kept[WORDS]].sum(axis=1) / np.maximum(words.sum(axis=1), 1)
+        return [part.astype(np.float32) for part in (*fit.evidence(self.counts, held_out), novelty)]

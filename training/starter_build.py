@@ -21,6 +21,8 @@ from training.task import Example, Task
 
 # No real reports stand behind these, so they promise no precision.
 _THRESHOLDS = {COMPONENT: 0.7, MAINTENANCE_TYPE: 0.6, MEASURE: 0.6}
+# Real reports hold many more names and numbers than composed ones.
+_USUAL_NOVELTY = 0.4
 # Most words of a report say nothing about the kind of work. Dropping them keeps those two graphs small and quick.
 _SETTINGS = {
     COMPONENT: LinearSettings(damping=0.1, least_weight=0.06),
@@ -57,7 +59,7 @@ def build_starter(out: Path, progress: Progress) -> None:
             folds[folds > 0] = -1
             fit = fit_field(task, folds, cues, folder / task.field, progress, settings=_SETTINGS[task.field], seed=0)
             fit.spec.threshold = _THRESHOLDS[task.field]
-            fit.spec.from_starter = True
+            fit.spec.from_starter, fit.spec.usual_novelty = True, _USUAL_NOVELTY
             fit.spec.reads_clauses = task.field == COMPONENT
             fits.append(fit)
         manifest = Manifest(settings={}, fields={fit.task.field: fit.spec for fit in fits}, cues=cues.lists)
