@@ -21,7 +21,9 @@ def review(methods: Methods, target: float | None) -> str:
         ours = next(iter(methods.values()))
         if ours["precision"]["mean"] is not None:
             point = 1 - ours["accepted"]["mean"], ours["precision"]["mean"]
-            chart.axes.plot(*point, "o", color=COLOURS[0], markersize=9, markeredgecolor="white", label="as set")
+            chart.axes.plot(
+                *point, "o", color=COLOURS[0], markersize=9, markeredgecolor="white", label="threshold in use"
+            )
         if target:
             chart.axes.axhline(target, color=_GUIDE, linestyle=":", linewidth=1, label="target")
         chart.axes.set_xlim(-0.02, 1.02)
@@ -45,7 +47,7 @@ def precision_recall(curves: Mapping[str, Mapping[str, Any]], dashed: bool = Tru
         for number, (name, curve) in enumerate(curves.items()):
             label = f"{name if len(name) <= 26 else name[:25] + '…'} ({curve['average_precision']:.2f})"
             recall, precision = [0, *curve["recall"]], [curve["precision"][0], *curve["precision"]]
-            chart.axes.plot(recall, precision, drawstyle="steps-pre", label=label, **_line(number, dashed))
+            chart.axes.plot(recall, precision, label=label, **_line(number, dashed))
         chart.axes.set(xlim=(0, 1.02), ylim=(0, 1.02))
         return chart.image(columns=2)
 

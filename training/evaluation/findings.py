@@ -24,7 +24,7 @@ def against_baseline(methods: Methods) -> str:
     if None in (ours["lower"], theirs["lower"]):
         return text
     apart = ours["lower"] > theirs["upper"] or ours["upper"] < theirs["lower"]
-    return f"{text} The 95% intervals {'do not overlap' if apart else 'overlap, so the gap may be chance'}."
+    return f"{text} The 95% intervals {'do not overlap' if apart else 'overlap, so they alone do not settle it'}."
 
 
 def in_service(ours: Scores, target: float | None) -> str:
