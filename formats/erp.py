@@ -11,6 +11,8 @@ from formats.html_text import plain_text
 
 Entity = dict[str, Any]
 _ODATA_DATE = re.compile(r"/Date\((-?\d{1,15})(?:[+-]\d+)?\)/")
+_NOTIFICATION_TEXTS = {"NotificationText", "MaintNotificationLongText", "to_Item"}
+_ORDER_FIELDS = {"MaintenanceOrderDesc", "to_MaintenanceOrderLongText", "MaintenanceOrderType"}
 
 
 @dataclass
@@ -48,9 +50,15 @@ def _convert(entities: list[Any], convert: Callable[[Entity], ErpReport]) -> lis
     return reports
 
 
+def _is_order(entity: Entity) -> bool:
+    """Each kind may name the other, so their own fields tell them apart. Their number ranges are separate."""
+    if not _first(entity, "MaintenanceOrder") or entity.keys() & _NOTIFICATION_TEXTS:
+        return False
+    return bool(entity.keys() & _ORDER_FIELDS)
+
+
 def _sap_report(entity: Entity) -> ErpReport:
-    # A notification may name its order too, so it is looked for first. The two have separate number ranges.
-    if number := _first(entity, "MaintenanceNotification") if "MaintenanceOrderDesc" not in entity else None:
+    if not _is_order(entity) and (number := _first(entity, "MaintenanceNotification")):
         kind = "notification"
         items = _entities(entity.get("to_Item"))
         texts = [_first(entity, "NotificationText"), _first(entity, "MaintNotificationLongText")]

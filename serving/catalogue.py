@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from classifier.spelling import standard_lineage
 from classifier.tree import CodeTree
 from formats.errors import InputError
@@ -37,16 +39,27 @@ def read_catalogue(path: Path, trees: Mapping[str, CodeTree]) -> dict[str, dict[
     problems = []
     for number, cells in table:
         field, written, group, theirs = (cells[place].strip() for place in places)
+        field = "_".join(field.lower().split())
+        if not group and not theirs:
+            continue  # A list of all our codes, filled in only where the customer has one.
         if field not in trees:
             problems.append(f'row {number}: "{field}" is no field. Write {", ".join(trees)}.')
         elif (code := trees[field].resolve(written)) is None:
             problems.append(f'row {number}: "{written}" is not a code of {field}. Use one from its label map.')
-        elif code in catalogue.setdefault(field, {}):
-            problems.append(f"row {number}: {code} is mapped twice. Keep one of the rows.")
         else:
-            catalogue[field][code] = CatalogueCode.model_construct(group=group, code=theirs)
+            try:
+                entry = CatalogueCode(group=group, code=theirs)
+            except ValidationError:
+                problems.append(f"row {number}: the catalogue group or code is too long. Give the code, not its text.")
+                continue
+            if catalogue.setdefault(field, {}).setdefault(code, entry) != entry:
+                problems.append(f"row {number}: {code} is mapped twice. Keep one of the rows.")
     if problems:
         raise InputError.listing(f"{table.name} cannot be used", problems)
+    if not catalogue:
+        raise InputError(
+            f"{table.name} gives no codes. Add rows, or remove the catalogue with the setting catalogue={{}}."
+        )
     return catalogue
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import ValidationError
+from pydantic import SkipValidation, ValidationError
 
 from formats.erp import ErpReport, maximo_reports, sap_reports
 from serving.api.access import service_of
@@ -16,6 +16,8 @@ from serving.store.projects import Project
 
 router = APIRouter(prefix="/v1/projects/{project}", route_class=GuardedRoute, tags=["SAP PM and Maximo"])
 
+# The adapters say what is wrong with a payload, and more plainly.
+_Payload = SkipValidation[dict[str, Any] | list[Any]]
 _NOTIFICATION = {
     "MaintenanceNotification": "000010000123",
     "NotificationType": "M2",
@@ -44,7 +46,7 @@ def _store(request: Request, project: Project, reports: list[ErpReport]) -> Resp
 
 @router.post("/sap", response_model=Stored, openapi_extra=roles(CLIENT))
 def store_sap(
-    payload: Annotated[dict[str, Any] | list[Any], Body(examples=[{"d": {"results": [_NOTIFICATION]}}])],
+    payload: Annotated[_Payload, Body(examples=[{"d": {"results": [_NOTIFICATION]}}])],
     project: TheProject,
     request: Request,
 ) -> Response:
@@ -54,7 +56,7 @@ def store_sap(
 
 @router.post("/maximo", response_model=Stored, openapi_extra=roles(CLIENT))
 def store_maximo(
-    payload: Annotated[dict[str, Any] | list[Any], Body(examples=[{"member": [_WORK_ORDER]}])],
+    payload: Annotated[_Payload, Body(examples=[{"member": [_WORK_ORDER]}])],
     project: TheProject,
     request: Request,
 ) -> Response:

@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import HTTPException, Request, Response
+from fastapi.params import Form
 from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
@@ -24,6 +25,7 @@ _SMALL_BODY = 50_000
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _MAY_BE_UNSTORABLE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])|[\ud800-\udfff]")
 _ROLES = "x-roles"
+_TICKET = "in_flight_ticket"
 
 
 def roles(*names: str) -> dict[str, Any]:
@@ -44,7 +46,7 @@ class BoundedRequest(Request):
                 async with asyncio.timeout(_SECONDS_FOR_BODY):
                     async for piece in self.stream():
                         content += piece
-                        _check_size(len(content))
+                        _reserve(self, len(content))
             except (TimeoutError, ClientDisconnect):
                 raise HTTPException(
                     408, f"The request did not arrive within {_SECONDS_FOR_BODY} s. Send it again."
@@ -61,16 +63,17 @@ class BoundedRequest(Request):
 async def admitted(request: Request) -> AsyncIterator[BoundedRequest]:
     """Counts the request as in flight, or refuses it."""
     declared = request.headers.get("content-length", "")
-    size = int(declared) if declared.isdecimal() else MAX_BYTES // 4 if "transfer-encoding" in request.headers else 0
+    size = int(declared) if declared.isdecimal() else 0
     _check_size(size)
-    if "%00" in request.scope["query_string"].decode("latin-1") or "\0" in request.scope["path"]:
+    if b"%00" in request.scope["query_string"] or "\0" in request.scope["path"]:
         raise HTTPException(422, "The address holds a NUL character. Remove it.")
     flight: dict[object, int] = request.app.state.in_flight
-    crowded = size >= _SMALL_BODY and sum(flight.values()) + size > _BYTES_IN_FLIGHT
-    if crowded or len(flight) >= service_of(request).config.max_in_flight:
-        raise HTTPException(429, "Too much work is under way. Send the request again shortly.", RETRY)
-    flight[ticket := object()] = size
+    if len(flight) >= service_of(request).config.max_in_flight:
+        raise _busy()
+    request.scope[_TICKET] = ticket = object()
+    flight[ticket] = 0
     try:
+        _reserve(request, size)
         yield BoundedRequest(request.scope, request.receive)
     finally:
         del flight[ticket]
@@ -81,13 +84,41 @@ class GuardedRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle, allowed = super().get_route_handler(), (self.openapi_extra or {}).get(_ROLES, ())
+        takes_json = self.body_field is not None and not isinstance(self.body_field.field_info, Form)
 
         async def guarded(request: Request) -> Response:
             async with admitted(request) as bounded:
                 authorise(request, await identify(request), allowed)
+                if takes_json:
+                    _read_as_json(request)
                 return await handle(bounded)
 
         return guarded
+
+
+def _read_as_json(request: Request) -> None:
+    """`curl -d` sends JSON under another type. So can another site's form, but browsers give themselves away."""
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type == "application/json":
+        return
+    if "origin" in request.headers or "sec-fetch-site" in request.headers:
+        raise HTTPException(422, "From a browser, send the body with the header Content-Type: application/json.")
+    others = [header for header in request.scope["headers"] if header[0] != b"content-type"]
+    request.scope["headers"] = [*others, (b"content-type", b"application/json")]
+
+
+def _reserve(request: Request, size: int) -> None:
+    """Also called as a body arrives, since a chunked one does not declare its size."""
+    _check_size(size)
+    flight, ticket = request.app.state.in_flight, request.scope.get(_TICKET)
+    if size >= _SMALL_BODY and size > flight.get(ticket, size):
+        if sum(flight.values()) - flight[ticket] + size > _BYTES_IN_FLIGHT:
+            raise _busy()
+        flight[ticket] = size
+
+
+def _busy() -> HTTPException:
+    return HTTPException(429, "Too much work is under way. Send the request again shortly.", RETRY)
 
 
 def _check_size(size: int) -> None:
@@ -105,9 +136,9 @@ def _parse(body: bytes) -> Any:
         raise HTTPException(422, f"The body is no valid JSON in UTF-8: {str(error)[:200]}.") from None
     level = [value]
     for _ in range(MAX_DEPTH + 1):
-        containers = (item.values() if type(item) is dict else item for item in level if type(item) in (dict, list))
-        if not (level := [child for children in containers for child in children]):
+        if not (containers := [item for item in level if type(item) in (dict, list)]):
             return _cleaned(value) if _MAY_BE_UNSTORABLE.search(text) else value
+        level = [child for item in containers for child in (item.values() if type(item) is dict else item)]
     raise _too_deep()
 
 

@@ -16,6 +16,15 @@ from serving.store.errors import Conflict, NotFound, Unavailable
 MEDIA_TYPE = "application/problem+json"
 RETRY = {"Retry-After": "1"}
 _MOST_ERRORS = 20
+_PLAIN = {
+    "missing": "is missing",
+    "extra_forbidden": "is not known here",
+    "string_type": "should be a string",
+    "list_type": "should be a list",
+    "too_long": "should have at most {max_length:,} entries",
+    "string_too_long": "should have at most {max_length:,} characters",
+    "value_error": "{error}",
+} | dict.fromkeys(("dict_type", "model_type", "model_attributes_type"), "should be a JSON object")
 
 
 class Problem(BaseModel):
@@ -32,14 +41,25 @@ def problem(status: int, detail: str, request_id: str | None, headers: Mapping[s
     return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
 
 
+def _complaint(entry: Mapping[str, Any]) -> str:
+    """As in "reports[3].id is missing". Without the input, which may be large and holds report text."""
+    steps = [step for step in entry["loc"] if step != "[key]"]
+    steps = steps[1:] if steps and steps[0] in ("body", "query", "path") else steps
+    place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps).removeprefix(".")
+    if plain := _PLAIN.get(entry["type"]):
+        message = plain.format(**entry.get("ctx", {}))
+    else:
+        message = entry["msg"].removeprefix("Input ").removeprefix("String ")
+    return f"{place[:200] or 'the body'} {message}"
+
+
 def describe(error: Exception) -> tuple[int, str, Mapping[str, str] | None]:
     """The status, the message and the headers for an error."""
     if isinstance(error, HTTPException):
         return error.status_code, error.detail, error.headers
     if isinstance(error, RequestValidationError):
-        # Without the input, which may be large and holds report text.
-        found = [f"{'.'.join(map(str, entry['loc']))[:200]}: {entry['msg']}" for entry in error.errors()[:_MOST_ERRORS]]
-        return 422, f"Nothing was done. Correct {'; '.join(found)}.", None
+        found = map(_complaint, error.errors()[:_MOST_ERRORS])
+        return 422, f"Nothing was done: {'; '.join(found)}.", None
     if isinstance(error, Unavailable):
         # The cause names hosts and paths, so it is for the operator's log.
         log_error("unavailable", str(error))

@@ -81,9 +81,9 @@ def store(service: Service, project: Project, reports: list[ReportToStore]) -> R
     classifier = service.live(project)
     incoming = [
         Incoming(
-            str(report.id),
+            report.id,
             report.text or "",
-            None if report.turbine is None else str(report.turbine),
+            report.turbine,
             report.date,
             report.metadata,
             known_codes(report, project, classifier),

@@ -1,10 +1,11 @@
 """The bodies of requests and responses."""
 
+import re
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from fastapi import Response
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, StrictInt
 from pydantic_core import to_json
 
 from classifier.results import Result
@@ -12,19 +13,41 @@ from classifier.review import MAX_TEXT
 from serving.api.guard import MAX_REPORTS
 from serving.store.settings import CatalogueCode, FieldName, Short
 
+_LONGEST_ID, _LARGEST_NUMBER = 256, 10**30
+_CONTROL = re.compile(r"[\x00-\x1f]")
+
 
 def _iso(written: str) -> str | None:
     if not written:
         return None
-    moment = datetime.fromisoformat(written)
+    try:
+        moment = datetime.fromisoformat(written)
+    except ValueError:
+        raise ValueError("should be an ISO 8601 date, such as 2024-03-05 or 2024-03-05T14:30:00") from None
     return moment.date().isoformat() if len(written) <= 10 else moment.isoformat()
 
 
-Id = Annotated[
-    Annotated[str, Field(min_length=1, max_length=256, pattern=r"^[^\x00-\x1f]*$")]
-    | Annotated[StrictInt, Field(ge=0, lt=10**30)],
-    AfterValidator(str),
-]
+def _name(value: Any, longest: int) -> str:
+    """Checked by hand: a union would complain once for each of its members, in pydantic's own terms."""
+    if type(value) is int and 0 <= value < _LARGEST_NUMBER:
+        return str(value)
+    if not isinstance(value, str):
+        raise ValueError("should be a string, or a whole number from 0 with up to 30 digits")
+    if len(value) > longest:
+        raise ValueError(f"should have at most {longest} characters")
+    return value
+
+
+def _id(value: Any) -> str:
+    if not (name := _name(value, _LONGEST_ID)) or _CONTROL.search(name):
+        raise ValueError("should not be empty, or hold control characters such as tabs and line breaks")
+    return name
+
+
+_Number = Annotated[int, Field(ge=0, lt=_LARGEST_NUMBER)]
+_IdText = Annotated[str, Field(min_length=1, max_length=_LONGEST_ID, pattern=r"^[^\x00-\x1f]*$")]
+Id = Annotated[str, PlainValidator(_id, json_schema_input_type=_IdText | _Number)]
+Turbine = Annotated[str, PlainValidator(lambda value: _name(value, 200), json_schema_input_type=Short | _Number)]
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Date = Annotated[str, Field(max_length=40, description="ISO 8601, with or without a time."), AfterValidator(_iso)]
 
@@ -54,7 +77,7 @@ class Reports(BaseModel):
 
 class ReportToStore(Report):
     id: Id
-    turbine: Short | StrictInt | None = None
+    turbine: Turbine | None = None
     date: Date | None = None
     metadata: dict[str, Any] | None = None
 
@@ -151,6 +174,7 @@ class Event(BaseModel):
     event: Literal["stored", "revised", "reclassified", "decided", "second_opinion", "undone"]
     at: str
     by: str
+    code: str | None = Field(description="The component that the person gave.")
     comment: str | None
     earlier_text: str | None
     result: Answer

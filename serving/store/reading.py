@@ -37,9 +37,9 @@ class Filter:
         if self.turbine:
             yield reports.c.turbine == self.turbine
         if self.date_from:
-            yield reports.c.date >= self.date_from
+            yield reports.c.date >= _bound(self.date_from)
         if self.date_to:
-            yield reports.c.date < self.date_to
+            yield reports.c.date < _bound(self.date_to)
         if self.search:
             # SQLite folds the case of ASCII alone, so the usual forms of "Öl" are spelt out.
             forms = {self.search, self.search.lower(), self.search.upper(), self.search.title()}
@@ -48,6 +48,11 @@ class Filter:
                 for form in ([self.search] if self.search.isascii() else forms)
             ]
             yield sa.or_(reports.c.id == self.search, *found)
+
+
+def _bound(moment: str) -> str:
+    """Dates are compared as written, and a day without a time would sort before its own midnight."""
+    return moment[:10] if moment[10:19] == "T00:00:00" and moment[19:20] != "." else moment
 
 
 def timestamp(seconds: float) -> str:
@@ -69,12 +74,13 @@ def with_text(report: Record) -> Record:
 def history(connection: sa.Connection, report: Record) -> list[Record]:
     own = changes.c.project == report["project"], changes.c.report == report["number"]
     same = (decisions.c.project == changes.c.project) & (decisions.c.number == changes.c.number)
-    query = sa.select(changes, decisions.c.labeller, decisions.c.comment).outerjoin(decisions, same).where(*own)
+    query = sa.select(changes, decisions.c.labeller, decisions.c.comment, decisions.c.labels).outerjoin(decisions, same).where(*own)
     return [
         {
             "event": row.event,
             "at": timestamp(row.at),
             "by": f"person:{row.labeller}" if row.labeller else f"model:{row.result['model']}",
+            "code": (row.labels or {}).get("component", {}).get("code"),
             "comment": row.comment,
             "earlier_text": row.earlier_text,
             "result": row.result,
