@@ -34,12 +34,13 @@ def with_catalogue(service: Service, project: Project, results: Iterable[Record]
 
 def read_catalogue(path: Path, trees: Mapping[str, CodeTree]) -> dict[str, dict[str, CatalogueCode]]:
     table = read_table(path, expect=_COLUMNS)
-    places = [table.index(column) for column in _COLUMNS]
+    headers = {_as_name(header): header for header in table.columns}
+    places = [table.index(headers.get(column, column)) for column in _COLUMNS]
     catalogue: dict[str, dict[str, CatalogueCode]] = {}
     problems = []
     for number, cells in table:
         field, written, group, theirs = (cells[place].strip() for place in places)
-        field = "_".join(field.lower().split())
+        field = _as_name(field)
         if not group and not theirs:
             continue  # A list of all our codes, filled in only where the customer has one.
         if field not in trees:
@@ -61,6 +62,10 @@ def read_catalogue(path: Path, trees: Mapping[str, CodeTree]) -> dict[str, dict[
             f"{table.name} gives no codes. Add rows, or remove the catalogue with the setting catalogue={{}}."
         )
     return catalogue
+
+
+def _as_name(written: str) -> str:
+    return "_".join(written.lower().split())
 
 
 def _nearest(tree: CodeTree, table: dict[str, CatalogueCode], code: str) -> CatalogueCode | None:

@@ -74,7 +74,11 @@ def with_text(report: Record) -> Record:
 def history(connection: sa.Connection, report: Record) -> list[Record]:
     own = changes.c.project == report["project"], changes.c.report == report["number"]
     same = (decisions.c.project == changes.c.project) & (decisions.c.number == changes.c.number)
-    query = sa.select(changes, decisions.c.labeller, decisions.c.comment, decisions.c.labels).outerjoin(decisions, same).where(*own)
+    query = (
+        sa.select(changes, decisions.c.labeller, decisions.c.comment, decisions.c.labels)
+        .outerjoin(decisions, same)
+        .where(*own)
+    )
     return [
         {
             "event": row.event,

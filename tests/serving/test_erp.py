@@ -86,7 +86,7 @@ def test_a_catalogue_as_a_spreadsheet_saves_it(read):
     rows = (
         "Component,mdk ,GETRIEBE,0010\ncomponent,MDK,GETRIEBE,0010\ncomponent,MDA,,\nMaintenance type,02-08-01,STÖR,\n"
     )
-    assert read((HEADER + rows).replace(",", ";"), "utf-16") == {
+    assert read((HEADER.replace("_", " ").title() + rows).replace(",", ";"), "utf-16") == {
         "component": {"MDK": CatalogueCode(group="GETRIEBE", code="0010")},
         "maintenance_type": {"02-08-01": CatalogueCode(group="STÖR", code="")},
     }
