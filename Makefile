@@ -2,13 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+# The demo has a database of its own, whatever the environment says.
+DEMO_DATA := --data .venv/demo-data --database sqlite:///.venv/demo-data/windlabel.db
 
 .PHONY: demo test lint
 
 demo: .venv/.installed
 	$(BIN)/windlabel label examples/reports.csv --text text --out .venv/demo.csv
 	@$(BIN)/python examples/show.py .venv/demo.csv
-	$(BIN)/windlabel serve --port 0
+	@rm -rf .venv/demo-data
+	@$(BIN)/windlabel projects configure audit_share=0 $(DEMO_DATA) > /dev/null
+	$(BIN)/windlabel import reports examples/labelled-reports.csv --text text --id id --turbine turbine --date date $(DEMO_DATA)
+	$(BIN)/windlabel serve --port 0 $(DEMO_DATA)
 
 test: .venv/.installed-all
 	$(BIN)/python -m pytest $(ARGS)

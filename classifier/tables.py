@@ -40,8 +40,7 @@ class TableLabeller:
 
     @property
     def columns(self) -> list[str]:
-        names = [name for name, _ in self._kept]
-        return [_free_name(name, names) if name in COLUMNS else name for name in names] + list(COLUMNS)
+        return output_columns([name for name, _ in self._kept])
 
     def batches(self) -> Iterator[list[list[Value]]]:
         for table, texts, sources in zip(self.tables, self._texts, self._sources, strict=True):
@@ -80,6 +79,10 @@ class TableLabeller:
             elif value.strip() and (value in self._unmapped[name] or len(self._unmapped[name]) < 1000):
                 self._unmapped[name][value] += 1
         return known
+
+
+def output_columns(names: list[str]) -> list[str]:
+    return [_free_name(name, names) if name in COLUMNS else name for name in names] + list(COLUMNS)
 
 
 def _column_keys(table: Table) -> list[tuple[str, int]]:

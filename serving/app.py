@@ -8,13 +8,17 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
-from serving.api import classify, erp, operations, reports, settings
+from serving.api import classify, erp, learning, operations, reports, settings
 from serving.api.access import Recent
 from serving.api.problems import answer_with_problems, documented, problem
 from serving.config import VARIABLE, Config
 from serving.observe import Observed
+from serving.pages import desk, models, signing, uploads
+from serving.pages import reports as report_pages
+from serving.retraining.keeper import Keeper
 from serving.service import Service
 from serving.store.projects import DEFAULT
 
@@ -31,7 +35,10 @@ def create_app() -> FastAPI:
         service.live(service.project(DEFAULT))
         # What is loaded by now stays, and the collector need not walk it during requests.
         gc.freeze()
+        keeper = Keeper(service)
+        keeper.start()
         yield
+        keeper.stop()
         service.database.close()
 
     app = FastAPIOffline(
@@ -43,9 +50,12 @@ def create_app() -> FastAPI:
         redirect_slashes=False,
     )
     app.state.service, app.state.recent, app.state.in_flight = service, Recent(), {}
-    for routes in (classify, reports, erp, settings):
+    for routes in (classify, reports, erp, settings, learning):
         app.include_router(routes.router, responses=documented(400, 401, 403, 404, 408, 409, 413, 422, 429, 503))
     app.include_router(operations.router)
+    for page in (signing, desk, report_pages, uploads, models):
+        app.include_router(page.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(packages=[("serving.pages", "static")]))
     answer_with_problems(app)
     app.add_middleware(
         Observed,

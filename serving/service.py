@@ -19,7 +19,7 @@ from serving.store.errors import Unavailable
 from serving.store.projects import Project
 from serving.store.schema import open_database
 from serving.store.settings import ProjectSettings
-from training.starter import starter_folder
+from training.starter import is_starter, starter_folder
 
 
 class Service:
@@ -31,7 +31,8 @@ class Service:
 
     @cached_property
     def fallback(self) -> Classifier:
-        return Classifier(self.config.model or starter_folder())
+        model = self.config.model
+        return Classifier(starter_folder() if model is None or is_starter(model) else model)
 
     def project(self, name: str) -> Project:
         with self.database.reading() as connection:

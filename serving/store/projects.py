@@ -49,6 +49,14 @@ def get(connection: sa.Connection, name: str, lock: bool = False) -> Project:
     row = re.fullmatch(NAME, name) and connection.execute(query.with_for_update() if lock else query).first()
     if not row:
         raise NotFound(f'There is no project "{name[:70]}". Make it with: windlabel projects create NAME')
+    return _project(row)
+
+
+def everyone(connection: sa.Connection) -> list[Project]:
+    return list(map(_project, connection.execute(_table.select().order_by(_table.c.name))))
+
+
+def _project(row: Any) -> Project:
     return Project(**{**row._mapping, "settings": ProjectSettings.model_validate(row.settings)})
 
 

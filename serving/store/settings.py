@@ -25,22 +25,26 @@ class ProjectSettings(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     review: list[Literal["maintenance_type", "measure", "failure"]] = Field(
-        [], description="What has to be sure, besides the component, for a report to be accepted."
+        default=[], description="What has to be sure, besides the component, for a report to be accepted."
     )
-    order_types: dict[Short, Short] = Field({}, description="The maintenance type of each order or work type.")
+    order_types: dict[Short, Short] = Field(default={}, description="The maintenance type of each order or work type.")
     catalogue: dict[FieldName, dict[Short, CatalogueCode]] = Field(
-        {}, description="By field, your code for each of ours."
+        default={}, description="By field, your code for each of ours."
     )
-    audit_share: Share = Field(0.05, description="The share of all reports that a person labels first, blind.")
-    second_share: Share = Field(0, description="The share of decisions that a second labeller repeats, blind.")
-    queue_order: Literal["informative", "random"] = Field("informative", description="Of reports that arrive later.")
-    retrain_after: int | None = Field(None, ge=1, le=10**6, description="Retrain after so many decisions.")
-    precision: float = Field(0.9, ge=0.5, lt=1, description="The share of accepted answers that has to be right.")
+    audit_share: Share = Field(default=0.05, description="The share of all reports that a person labels first, blind.")
+    second_share: Share = Field(default=0, description="The share of decisions that a second labeller repeats, blind.")
+    queue_order: Literal["informative", "random"] = Field(
+        default="informative", description="Of reports that arrive later."
+    )
+    retrain_after: int | None = Field(default=None, ge=1, le=10**6, description="Retrain after so many decisions.")
+    precision: float = Field(
+        default=0.9, ge=0.5, lt=1, description="The share of accepted answers that has to be right."
+    )
     backend: Literal["linear", "transformer", "ensemble", "auto"] = "linear"
     encoder: Short = DEFAULT_ENCODER
-    level: int | None = Field(None, ge=1, le=20)
-    top: int | None = Field(None, ge=1, le=1000)
-    seed: int = Field(0, ge=0, lt=2**31)
+    level: int | None = Field(default=None, ge=1, le=20)
+    top: int | None = Field(default=None, ge=1, le=1000)
+    seed: int = Field(default=0, ge=0, lt=2**31)
 
     def training(self) -> Settings:
         return Settings(**self.model_dump(include=set(Settings.__dataclass_fields__)))

@@ -84,7 +84,9 @@ def evaluate(data: Dataset, settings: Settings, plan: Plan, model: Classifier | 
         data = data.coarsened(settings.level, settings.top)
         found, ask = scenarios(data, plan, settings.seed), _trainer(replace(settings, level=None, top=None))
         method = f"{plan.repeats} × {plan.folds}-fold cross-validation"
-    run = _Run(data, ask, _peers(plan, settings), progress, None if model is None else (plan, settings.seed))
+    run = _Run(
+        data, ask, _peers(plan, settings), progress, plan.folds, None if model is None else (plan, settings.seed)
+    )
     progress.start("Evaluating", sum(len(scenario.splits) for scenario in found))
     results = [result for scenario in found if (result := run.scenario(scenario))]
     for note in data.notes:
@@ -150,6 +152,7 @@ class _Run:
     ask: Ask
     peers: Mapping[str, Peer]
     progress: Progress
+    folds: int
     peer_plan: tuple[Plan, int] | None
     """With a finished model there is no training set, so the peers are cross-validated by this plan and seed."""
     main: dict[str, list[tuple[list[int], Predictions]]] = field(default_factory=lambda: defaultdict(list))
@@ -183,7 +186,7 @@ class _Run:
             "test_rows": round(np.mean([len(split.test) for split in done]).item()),
             "splits": len(done),
             "fields": {
-                name: {method: score(splits, details=scenario.kind == "main") for method, splits in methods.items()}
+                name: {method: score(splits, scenario.kind == "main", self.folds) for method, splits in methods.items()}
                 for name, methods in said.items()
             },
         }

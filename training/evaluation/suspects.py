@@ -11,7 +11,7 @@ from training.dataset import Dataset
 from training.evaluation.predictions import Predictions
 
 COLUMNS = ("file", "row", "field", "text", "label", "label_probability", "guess", "guess_name", "guess_probability")
-_LEAST_GAP = 0.3
+_LEAST_GAP = 0.5
 
 
 def find_suspects(data: Dataset, field: str, scored: Iterable[tuple[list[int], Predictions]]) -> list[list[Value]]:

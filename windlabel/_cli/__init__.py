@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from formats.errors import InputError
-from windlabel._cli import backup, evaluate, keys, label, projects, serve, train
+from windlabel._cli import backup, evaluate, importing, keys, label, models, projects, serve, train
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(label.label)
@@ -19,6 +19,8 @@ app.command()(backup.backup)
 app.command()(backup.restore)
 app.add_typer(keys.app, name="keys")
 app.add_typer(projects.app, name="projects")
+app.add_typer(importing.app, name="import")
+app.add_typer(models.app, name="models")
 
 
 def _show_version(asked: bool) -> None:

@@ -52,6 +52,14 @@ Database = Annotated[
     str | None,
     Option(metavar="URL", envvar="WINDLABEL_DATABASE", help="postgresql://USER@HOST/NAME, instead of SQLite."),
 ]
+ServedModel = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR",
+        envvar="WINDLABEL_MODEL",
+        help="For projects with no live model of their own. Default: the starter.",
+    ),
+]
 Project = Annotated[str, Option(metavar="NAME", help="The project.")]
 
 

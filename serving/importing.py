@@ -1,0 +1,94 @@
+"""A table's rows as reports to store: for the upload page and `windlabel import reports`."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from classifier.review import MAX_TEXT
+from classifier.words import fold
+from formats.dates import read_dates
+from formats.errors import InputError
+from formats.table import Table
+from formats.text_columns import join_text, text_columns
+from serving.service import Service
+from serving.store.intake import Incoming, take_in
+
+MAX_ROWS, _LONGEST_ID, _BATCH = 500_000, 256, 2000
+_USUAL = {
+    "turbine": r"turbine|^(wea|wtg|anlage|asset|equipment|eolienne|aerogenerador)|techn.* platz|functional ?loc",
+    "date": r"dat[eo]$|^dat[eao]\b|datum|timestamp|fecha|eckstart",
+}
+
+
+class Columns(BaseModel):
+    text: list[str] = []
+    id: str | None = None
+    """Without it, a report is known by its file and row, and a later file with the same rows stores them again."""
+    turbine: str | None = None
+    date: str | None = None
+    date_order: str | None = None
+
+    @classmethod
+    def likely(cls, columns: Sequence[str]) -> "Columns":
+        """A first guess, for a person to confirm."""
+        found = {
+            name: next((column for column in columns if re.search(usual, fold(column))), None)
+            for name, usual in _USUAL.items()
+        }
+        return cls.model_validate(found)
+
+
+def file_id(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:10]
+
+
+def reports_of(table: Table, columns: Columns, source: str) -> list[Incoming]:
+    """One for each row. All of the table is checked before any of it is stored."""
+    texts = text_columns(table, columns.text)
+    places = {
+        name: table.index(column, f"--{name}")
+        for name in ("id", "turbine", "date")
+        if (column := getattr(columns, name))
+    }
+    reports: list[Incoming] = []
+    rows, written, first, problems = [], [], dict[str, tuple[int, str]](), []
+    for number, cells in table:
+        cell = {name: cells[place].strip() for name, place in places.items()}
+        report = Incoming(
+            cell.get("id") or f"{source}/{len(reports) + 1}", join_text(cells, texts), cell.get("turbine") or None
+        )
+        earlier, text = first.setdefault(report.id, (number, report.text))
+        if text != report.text:
+            problems.append(
+                f"row {number} has the id of row {earlier}, but another text. Choose a unique column, or none."
+            )
+        if len(report.text) > MAX_TEXT or len(report.id) > _LONGEST_ID or not report.id.isprintable():
+            problems.append(
+                f"row {number}: a text may have {MAX_TEXT:,} characters, and an id {_LONGEST_ID} on one line. Shorten it."
+            )
+        reports.append(report)
+        rows.append((table.name, number))
+        written.append(cell.get("date", ""))
+        if len(reports) > MAX_ROWS:
+            raise InputError(f"{table.name} passes the limit of {MAX_ROWS:,} rows. Split it.")
+    if problems:
+        raise InputError.listing(f"Nothing of {table.name} was stored", problems)
+    for report, date in zip(
+        reports, read_dates(written, columns.date or "", rows, columns.date_order or None), strict=True
+    ):
+        report.date = date.isoformat().removesuffix("T00:00:00") if date else None
+    return reports
+
+
+def store_all(service: Service, project: str, reports: Sequence[Incoming]) -> int:
+    """In batches, so that other writers get their turn. Returns how many wait for review."""
+    batches = (reports[start : start + _BATCH] for start in range(0, len(reports), _BATCH))
+    return sum(
+        result["needs_review"]
+        for batch in batches
+        for result in take_in(service.database, project, batch, service.live)[1]
+    )

@@ -1,0 +1,1 @@
+"""Retraining from people's decisions. Only `job` and `comparison` import the training libraries."""
