@@ -20,6 +20,8 @@ def open_graph(path: Path, threads: int = 1) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads
     options.log_severity_level = 3
+    # Threads that spin while they wait would starve other workers, and a training beside them.
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     # Planned buffers help only when shapes repeat, and ours never do.
     options.enable_mem_pattern = False
     return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
