@@ -15,8 +15,8 @@ from classifier.model import Classifier
 from classifier.runtime import softmax
 from classifier.tree import CodeTree, Node
 from training.blend import cheapest_not_worse
+from training.encoder.export import write_int8
 from training.encoder.network import TreeLoss
-from training.encoder.quantise import quantise
 from training.task import Task
 
 # The smallest real encoder on the hub that fits.
@@ -80,10 +80,10 @@ def test_the_end_of_a_long_report_is_read(tuned):
 
 def test_answers_do_not_depend_on_the_batch_in_float32_or_int8(tuned, tmp_path, bakery_reports):
     source = tuned[0] / "encoder"
-    graph = onnx.load(source / "encoder.onnx")
-    if not any(node.op_type == "MatMulInteger" for node in graph.graph.node):
-        quantise(graph)
-    onnx.save(graph, tmp_path / "encoder.onnx")
+    if any(node.op_type == "MatMulInteger" for node in onnx.load(source / "encoder.onnx").graph.node):
+        (tmp_path / "encoder.onnx").write_bytes((source / "encoder.onnx").read_bytes())
+    else:
+        write_int8(source, bakery_reports[0][::9], tmp_path / "encoder.onnx")
     (tmp_path / "tokenizer.json").write_bytes((source / "tokenizer.json").read_bytes())
     texts = [*bakery_reports[0][::5], "", "\0\ud800", "oven " * 400]
     answers = []

@@ -1,5 +1,8 @@
 """Exports a fine-tuned network, checks it against torch, and keeps int8 if that costs next to nothing."""
 
+import ctypes
+import gc
+import platform
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,16 +13,23 @@ import torch
 from tokenizers import Tokenizer
 
 from classifier.encoder import GRAPH, TOKENIZER, Encoder, split_windows
-from classifier.runtime import softmax
+from classifier.runtime import open_graph, softmax
 from formats.errors import InputError
 from training.calibration import Truth
 from training.encoder.network import Network
-from training.encoder.quantise import quantise
+from training.encoder.quantise import quantise, watch_inputs
 
 AGREEMENT = 1e-3
 MOST_INT8_LOSS = 0.005
 _INT8 = "int8.onnx"
 _LARGEST_GRAPH = 2e9
+
+
+def release_memory() -> None:
+    """glibc keeps what was freed in small pieces, and the next step, which asks for large ones, cannot use it."""
+    gc.collect()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def check_size(network: Network) -> None:
@@ -30,7 +40,8 @@ def check_size(network: Network) -> None:
 def export_encoder(
     network: Network, tokenizer: Tokenizer, fields: list[str], texts: Sequence[str], folder: Path
 ) -> float:
-    """Writes the float32 graph. Returns its greatest difference in probability from torch."""
+    """Writes the float32 graph, and uses the network up. Returns its greatest difference in probability from torch."""
+    release_memory()
     folder.mkdir(parents=True)
     (folder / TOKENIZER).write_text(tokenizer.to_str(), encoding="utf-8")
     example = torch.tensor([tokenizer.encode("an example of a few words").ids] * 2)
@@ -52,6 +63,9 @@ def export_encoder(
     probes = ["", *ordered[:: max(1, len(ordered) // 8)], " ".join(ordered[-60:])[:1500], *ordered[:1] * 4]
     with torch.no_grad():
         expected = network.eval().score_texts(split_windows(tokenizer, probes))
+    # The weights are no longer needed here, and the graph is about to take as much again.
+    network.to("meta")
+    release_memory()
     served = Encoder(folder).scores(probes)
     difference = max(
         float(np.abs(softmax(served[field]) - scores.softmax(dim=1).numpy()).max())
@@ -62,12 +76,26 @@ def export_encoder(
     return difference
 
 
-def try_int8(folder: Path, texts: Sequence[str], truths: Sequence[Truth]) -> tuple[bool, float]:
-    """Whether the int8 graph took the other's place, and the accuracy that it loses in the worst field."""
+def write_int8(folder: Path, samples: Sequence[str], out: Path) -> None:
+    """`samples` show how large each channel gets."""
+    release_memory()
     model = onnx.load(folder / GRAPH)
-    quantise(model)
-    onnx.save(model, folder / _INT8)
-    del model
+    names = watch_inputs(model)
+    onnx.save(model, out)
+    del model.graph.output[-len(names) :]
+    graph, peaks = open_graph(out, threads=0), dict.fromkeys(names, np.zeros(1, np.float32))
+    for windows in split_windows(Tokenizer.from_file(str(folder / TOKENIZER)), samples):
+        for name, values in zip(names, graph.run(names, {"tokens": np.array(windows[:1], np.int64)}), strict=True):
+            peaks[name] = np.maximum(peaks[name], np.abs(values).max(axis=(0, 1)))
+    del graph
+    quantise(model, peaks)
+    onnx.save(model, out)
+
+
+def try_int8(folder: Path, samples: Sequence[str], texts: Sequence[str], truths: Sequence[Truth]) -> tuple[bool, float]:
+    """Whether the int8 graph took the other's place, and the accuracy that it loses on `texts` in the worst field."""
+    write_int8(folder, samples, folder / _INT8)
+    release_memory()
     exact, rounded = (Encoder(folder, graph).scores(texts) for graph in (GRAPH, _INT8))
     rows, loss = np.arange(len(texts)), -1.0
     for field, truth in zip(exact, truths, strict=True):
