@@ -1,0 +1,1 @@
+"""Reliability statistics, and their report."""
