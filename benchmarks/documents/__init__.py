@@ -1,0 +1,1 @@
+"""Synthetic service reports and invoices with their true values, and how many of those extraction gets right."""
