@@ -1,6 +1,8 @@
 """Starts the service: checks what can be checked once, then runs the workers."""
 
+import ctypes
 import os
+import platform
 import socket
 import tempfile
 import threading
@@ -16,9 +18,11 @@ from serving.store import keys
 from serving.store.projects import DEFAULT
 
 _SECONDS_TO_FINISH = 30
+_M_ARENA_MAX = -8
 
 
 def run(config: Config, port: int, workers: int) -> None:
+    _share_one_heap()
     port = _free_port(config, port)
     os.environ[VARIABLE] = config.model_dump_json()
     # Each worker writes its metrics to files here, and any of them can add all up.
@@ -38,6 +42,14 @@ def run(config: Config, port: int, workers: int) -> None:
             timeout_graceful_shutdown=_SECONDS_TO_FINISH,
             timeout_worker_healthcheck=60,
         )
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap of its own, and each would stay as large as the largest batch it has seen."""
+    if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
+        # The variable is read when a process starts, so it reaches only the workers.
+        os.environ["MALLOC_ARENA_MAX"] = "1"
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _free_port(config: Config, port: int) -> int:

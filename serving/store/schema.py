@@ -1,5 +1,6 @@
 """Opens a database, and brings it to this release's schema."""
 
+from contextlib import closing
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -34,6 +35,15 @@ def open_database(url: sa.URL) -> Database:
             f"{database.name} is no usable windlabel database: {cause}. Give another, or restore a backup."
         ) from None
     return database
+
+
+def has_schema(url: sa.URL) -> bool:
+    """Whether a service has ever used this database. Makes nothing."""
+    database = Database(url)
+    if database.is_sqlite:
+        return Path(database.name).is_file()
+    with closing(database), database.reading() as connection:
+        return MigrationContext.configure(connection).get_current_revision() is not None
 
 
 def _config() -> Config:

@@ -17,10 +17,13 @@ def backup(
 ) -> None:
     """Copy the service's whole database to one file, while it runs."""
     from serving.store.backup import back_up
+    from serving.store.database import database_url
+    from serving.store.schema import has_schema
 
-    # A nightly backup of a mistyped folder must not succeed with nothing in it.
-    if not database and not (data / "windlabel.db").exists():
-        raise InputError(f"{data} holds no database. Give the service's --data or --database.")
+    # A nightly backup of a mistyped place must not succeed with nothing in it.
+    if not has_schema(database_url(data, database)):
+        place = "That --database" if database else data
+        raise InputError(f"{place} holds no windlabel database. Give the service's --data or --database.")
     print(f"Wrote {back_up(open_service(data, database).database, out):,} reports to {out}.")
 
 
