@@ -1,0 +1,1 @@
+"""How failures change with a turbine's age, and what else they depend on."""
