@@ -63,6 +63,7 @@ def skip(connection: sa.Connection, report: Record, labeller: str, comment: str)
     """Leaves the report to the others, who see the comment."""
     key = {"project": report["project"], "text_hash": report["text_hash"], "labeller": labeller}
     projects.get(connection, report["project"], lock=True)
+    connection.execute(leases.delete().filter_by(**key))
     connection.execute(skips.delete().filter_by(**key))
     connection.execute(skips.insert().values(**key, at=time.time(), comment=comment or None))
 
