@@ -9,8 +9,8 @@ from typing import NamedTuple
 from formats.decoding import TextFile
 from formats.errors import InputError
 from formats.grid import table_under
-from formats.header import count_expected, filled, find_header, has_known_name, looks_like_names
-from formats.notes import Tally, name_rows
+from formats.header import count_expected, filled, find_header, has_known_name, header_notes, looks_like_names
+from formats.notes import Tally
 from formats.options import ReadOptions
 from formats.records import ONE_COLUMN, Dialect, records
 from formats.table import Row, Table
@@ -40,8 +40,6 @@ def read_delimited(path: Path, options: ReadOptions, expect: Sequence[str]) -> T
             return (Row(row.number, []) if _RULE.fullmatch("".join(row.cells)) else row for row in found)
         return found
 
-    if options.header_row is not None and options.header_row < 0:
-        raise InputError("--header-row counts from 1. Give 0 for a file without a header.")
     if options.separator is not None:
         separators = [_parse_separator(options.separator)]
     else:
@@ -69,7 +67,7 @@ def read_delimited(path: Path, options: ReadOptions, expect: Sequence[str]) -> T
         header = next((row for row in rows(dialect, Tally()) if row.number == header.number and filled(row)), header)
         dialect = dialect._replace(width=len(header.cells))
     if options.header_row is None:
-        notes += _header_notes(header, sample, name, expect)
+        notes += header_notes(header, sample, name, expect)
     return table_under(header, lambda tally: rows(dialect, tally), name, notes)
 
 
@@ -107,15 +105,3 @@ def _merit(layout: _Layout, expect: Sequence[str]) -> tuple[float, ...]:
         if prose or regular < 0.6 or not body:
             return (-1,)
     return count_expected(header, expect), known, 1, round(regular, 1), looks_like_names(header), dialect.width
-
-
-def _header_notes(header: Row, sample: Sequence[Row], name: str, expect: Sequence[str]) -> list[str]:
-    notes = []
-    if titles := [row.number for row in sample if row.number < header.number]:
-        notes.append(
-            f"{name}: took row {header.number} as the header and skipped {name_rows(titles)} above it. "
-            "Choose another with --header-row."
-        )
-    if not has_known_name(header, expect) and (len(header.cells) == 1 or not looks_like_names(header)):
-        notes.append(f"{name}: took row {header.number} as the header. If it is data, give --header-row 0.")
-    return notes

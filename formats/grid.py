@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count, islice
 
-from formats.column_names import fold
+from formats.column_names import fold, usual_text_columns
 from formats.errors import InputError
+from formats.footers import is_footer
 from formats.notes import Tally, listing, name_rows
 from formats.table import Row, Table
 
@@ -33,6 +34,7 @@ def table_under(header: Row, source: Source, name: str, notes: list[str]) -> Tab
 def _body(header: Row, source: Source, name: str, tally: Tally) -> Iterator[Row]:
     width = len(header.cells)
     names = [cell.strip() for cell in header.cells]
+    text_first = 0 in usual_text_columns(names)
     rows = islice(source(tally), header.number, None)
     for row in rows:
         number, cells = row
@@ -50,6 +52,9 @@ def _body(header: Row, source: Source, name: str, tally: Tally) -> Iterator[Row]
         # Joined exports repeat the header, byte-order mark and all.
         if cells[-1].strip() == names[-1] and [cell.strip('\ufeff" \t') for cell in cells] == names:
             tally.add("the header again, skipped.", number)
+            continue
+        if is_footer(cells, text_first):
+            tally.add("a total or footer, skipped.", number)
             continue
         yield row
 

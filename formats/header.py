@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from statistics import median_low
 
 from formats.column_names import fold, usual_text_columns
+from formats.notes import name_rows
 from formats.table import Row
 
 _MAX_TITLE_ROWS = 40
@@ -70,3 +71,15 @@ def _only_titles(above: Sequence[Row], row: Row, expect: Sequence[str]) -> bool:
 
 def _could_be_header(row: Row) -> bool:
     return len(filled(row)) > max(1, len(row.cells) / 2) and looks_like_names(row) and not row.cells[1].startswith(" ")
+
+
+def header_notes(header: Row, sample: Sequence[Row], name: str, expect: Sequence[str]) -> list[str]:
+    notes = []
+    if titles := [row.number for row in sample if row.number < header.number]:
+        notes.append(
+            f"{name}: took row {header.number} as the header and skipped {name_rows(titles)} above it. "
+            "Choose another with --header-row."
+        )
+    if not has_known_name(header, expect) and (len(header.cells) == 1 or not looks_like_names(header)):
+        notes.append(f"{name}: took row {header.number} as the header. If it is data, give --header-row 0.")
+    return notes

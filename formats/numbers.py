@@ -47,7 +47,7 @@ def read_numbers(
 
 
 def parse_number(cell: str, mark: str) -> float | None:
-    """None unless the cell is a number with this decimal mark. SAP puts the minus last, and accountants use brackets."""
+    """None unless the cell is a number with this decimal mark. SAP puts the minus last; accountants use brackets."""
     text, sign = cell.translate(_SPACES).strip(), 1
     if text.startswith("(") and text.endswith(")"):
         text, sign = text[1:-1], -1

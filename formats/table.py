@@ -28,6 +28,7 @@ class Table:
         self.name = name
         self.columns = list(columns)
         self.notes = [] if notes is None else notes
+        self.sheets: list[str] = []  # those that --sheet can choose from, if there are several
         self._rows = rows
 
     @classmethod

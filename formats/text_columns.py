@@ -6,6 +6,7 @@ from itertools import islice
 
 from formats.column_names import usual_text_columns
 from formats.errors import InputError
+from formats.html_text import plain_text
 from formats.notes import listing
 from formats.table import Table
 
@@ -36,7 +37,8 @@ def text_columns(table: Table, wanted: Sequence[str]) -> list[int]:
 
 
 def join_text(cells: Sequence[str], indexes: Sequence[int]) -> str:
-    return "\n".join([cells[index] for index in indexes if cells[index].strip()])
+    """HTML is reduced here and not on reading, so that an output keeps the cell as it came."""
+    return "\n".join([text for index in indexes if (text := plain_text(cells[index])).strip()])
 
 
 def _prose_columns(table: Table) -> list[int]:

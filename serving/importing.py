@@ -1,6 +1,7 @@
 """A table's rows as reports to store: for the upload page and `windlabel import reports`."""
 
 import hashlib
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,6 +31,7 @@ class Columns(BaseModel):
     turbine: str | None = None
     date: str | None = None
     date_order: str | None = None
+    sheet: str | None = None
 
     @classmethod
     def likely(cls, columns: Sequence[str]) -> "Columns":
@@ -42,6 +44,11 @@ class Columns(BaseModel):
 
 
 def file_id(path: Path) -> str:
+    """By content. A folder's is that of its files, with their names."""
+    if path.is_dir():
+        files = sorted(file for file in path.rglob("*") if file.is_file() and os.access(file, os.R_OK))
+        listed = "".join(f"{file.relative_to(path).as_posix()} {file_id(file)}\n" for file in files)
+        return hashlib.sha256(listed.encode(errors="replace")).hexdigest()[:10]
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:10]
 
@@ -49,6 +56,8 @@ def file_id(path: Path) -> str:
 def reports_of(table: Table, columns: Columns, source: str) -> list[Incoming]:
     """One for each row. All of the table is checked before any of it is stored."""
     texts = text_columns(table, columns.text)
+    if columns.sheet and table.sheets:
+        source += f"/{fold(columns.sheet)}"  # each sheet has a first row
     places = {
         name: table.index(column, f"--{name}")
         for name in ("id", "turbine", "date")
@@ -68,7 +77,8 @@ def reports_of(table: Table, columns: Columns, source: str) -> list[Incoming]:
             )
         if len(report.text) > MAX_TEXT or len(report.id) > _LONGEST_ID or not report.id.isprintable():
             problems.append(
-                f"row {number}: a text may have {MAX_TEXT:,} characters, and an id {_LONGEST_ID} on one line. Shorten it."
+                f"row {number}: a text may have {MAX_TEXT:,} characters, and an id {_LONGEST_ID} on one line. "
+                "Shorten it."
             )
         reports.append(report)
         rows.append((table.name, number))

@@ -57,3 +57,16 @@ def test_garbled_input_gives_rows_or_a_message(path, content, options):
         table = read_table(path, options)
         assert all(len(row.cells) == len(table.columns) for row in table)
         text_columns(table, [])
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".jsonl"])
+@settings(quick, max_examples=25)
+@given(
+    texts=st.lists(cells | st.sampled_from(["007", "02-08-01", "1e5", "_x000D_", "a\r\nb"]), min_size=1, max_size=20)
+)
+def test_workbooks_and_json_lines_read_back(path, suffix, texts):
+    rows = [[f"r{number}", text, "x"] for number, text in enumerate(texts)]
+    with write_table(path.with_suffix(suffix), ["id", "text", "=x"]) as write:
+        write(rows)
+    table = read_table(path.with_suffix(suffix))
+    assert (table.columns, [row.cells for row in table]) == (["id", "text", "=x"], rows)

@@ -155,10 +155,9 @@ def test_options_and_expected_names(read):
         ("id,text\n1,a\n2,b,c\n3,d,e\n", {}, "orders.csv, row 3 has 3 cells.*row 4.*double quotes"),
         ("Nr,Befund\nA,oil,low\nB,fan\nC,tip\n", {}, "row 2 has 3 cells"),
         ("Nr,Befund\nA,oil, low\nB,fan, loud\n", {}, "row 2 has 3 cells"),
-        (b"PK\x03\x04rest", {}, "workbook.*CSV"),
-        (b"%PDF-1.7", {}, "PDF.*CSV"),
-        ("<html><table>".encode("utf-16"), {}, "HTML.*CSV"),
-        ('{"text": "a"}\n', {}, "JSON.*CSV"),
+        (b"PK\x03\x04rest", {}, "damaged.*workbook"),
+        ("<html><table>".encode("utf-16"), {}, "is empty"),
+        ('{"text": "a"\n', {}, "line 1 is not valid JSON"),
         (bytes(range(256)) * 4, {}, "binary.*CSV"),
         (PLAIN, {"encoding": "klingon"}, "not known"),
         (PLAIN, {"encoding": "hex"}, "not known"),
@@ -173,11 +172,9 @@ def test_refusals(read, content, options, message):
         read(content, **options)
 
 
-def test_missing_file_and_folder(tmp_path):
+def test_missing_file(tmp_path):
     with pytest.raises(InputError, match="does not exist"):
         read_table(tmp_path / "none.csv")
-    with pytest.raises(InputError, match="is a folder"):
-        read_table(tmp_path)
 
 
 def test_rows_are_streamed(tmp_path):

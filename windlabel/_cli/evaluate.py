@@ -41,6 +41,7 @@ def evaluate(
     encoding: options.Encoding = None,
     separator: options.Separator = None,
     header_row: options.HeaderRow = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Measure how good a model is, and where it fails."""
     settings = Settings(precision=precision, backend=backend, encoder=encoder, seed=seed, level=level, top=top)
@@ -55,7 +56,7 @@ def evaluate(
 
     plan = Plan(folds, repeats, learning_curve, group, date, date_order, cnn)
     options.check_folder(out)
-    reading = ReadOptions(encoding, separator, header_row)
+    reading = ReadOptions(encoding, separator, header_row, sheet)
     tables = [read_table(path, reading, [*(text or ()), *labels.values()]) for path in files]
     classifier = open_classifier(model) if model else None
     data = read_dataset(tables, text or (), labels, evaluation.trees_for(classifier, maps), plan.columns)

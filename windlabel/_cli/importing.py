@@ -29,14 +29,15 @@ def reports(
     encoding: options.Encoding = None,
     separator: options.Separator = None,
     header_row: options.HeaderRow = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Store and code reports, as if they had come over HTTP. Importing a file again changes nothing."""
     from formats.reading import read_table
     from serving.importing import Columns, file_id, reports_of, store_all
     from training.progress import Terminal
 
-    columns = Columns(text=text or [], id=id, turbine=turbine, date=date, date_order=date_order)
-    tables = [read_table(path, ReadOptions(encoding, separator, header_row), columns.text) for path in files]
+    columns = Columns(text=text or [], id=id, turbine=turbine, date=date, date_order=date_order, sheet=sheet)
+    tables = [read_table(path, ReadOptions(encoding, separator, header_row, sheet), columns.text) for path in files]
     incoming = [
         report
         for path, table in zip(files, tables, strict=True)
@@ -66,13 +67,14 @@ def labels(
     encoding: options.Encoding = None,
     separator: options.Separator = None,
     header_row: options.HeaderRow = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Add reports that people have coded, for retraining to learn from."""
     from formats.reading import read_table
     from serving.store.labels import import_labels
     from training.dataset import read_dataset
 
-    columns, reading = options.by_field(label, "--label"), ReadOptions(encoding, separator, header_row)
+    columns, reading = options.by_field(label, "--label"), ReadOptions(encoding, separator, header_row, sheet)
     tables = [read_table(path, reading, [*(text or ()), *columns.values()]) for path in files]
     service = open_service(data, database, model)
     found = read_dataset(tables, text or (), columns, service.trees(service.project(project)))

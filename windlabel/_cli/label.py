@@ -26,11 +26,12 @@ def label(
     encoding: options.Encoding = None,
     separator: options.Separator = None,
     header_row: options.HeaderRow = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Add codes to every row of a table."""
     from classifier.given import ValueMap, read_value_map
     from classifier.tables import TableLabeller
-    from formats.reading import read_table
+    from formats.reading import read_tables
     from formats.writing import write_table
     from training.progress import Terminal
     from windlabel._model import open_classifier
@@ -38,8 +39,8 @@ def label(
     columns, maps = options.by_field(given, "--given"), options.by_field(given_map, "--given-map")
     if unused := sorted(maps.keys() - columns.keys()):
         raise InputError(f"--given-map {unused[0]} needs the column that it applies to. Add --given {unused[0]}=COL.")
-    reading = ReadOptions(encoding, separator, header_row)
-    tables = [read_table(path, reading, [*(text or ()), *columns.values()]) for path in files]
+    reading = ReadOptions(encoding, separator, header_row, sheet)
+    tables = read_tables(files, reading, [*(text or ()), *columns.values()])
     classifier = open_classifier(model)
     known = {}
     for field, column in columns.items():

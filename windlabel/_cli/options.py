@@ -9,7 +9,10 @@ from typer import Argument, Option
 from classifier.fields import FIELDS, check_field
 from formats.errors import InputError
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="Tables of reports.", show_default=False)]
+Files = Annotated[
+    list[Path],
+    Argument(metavar="FILE...", help="Tables of reports, documents, or folders of documents.", show_default=False),
+]
 Text = Annotated[
     list[str] | None,
     Option(metavar="COL", help="The column with the report's text; repeat it for several. Default: the obvious one."),
@@ -23,6 +26,9 @@ Review = Annotated[
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The files' encoding, if it is detected wrongly.")]
 Separator = Annotated[str | None, Option(metavar="CHAR", help="The files' separator: a character, tab or none.")]
 HeaderRow = Annotated[int | None, Option(metavar="N", min=0, help="The row with the column names; 0 for none.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number. Default: those with the columns.")
+]
 DateOrder = Annotated[
     str | None, Option(metavar="ORDER", help="day-first or month-first, where the dates do not tell.")
 ]

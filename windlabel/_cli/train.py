@@ -25,10 +25,11 @@ def train(
     encoding: options.Encoding = None,
     separator: options.Separator = None,
     header_row: options.HeaderRow = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Train a model on reports that people have coded."""
     settings = Settings(precision=precision, backend=backend, encoder=encoder, seed=seed, level=level, top=top)
-    labels, reading = options.by_field(label, "--label"), ReadOptions(encoding, separator, header_row)
+    labels, reading = options.by_field(label, "--label"), ReadOptions(encoding, separator, header_row, sheet)
     options.check_folder(out.parent)
 
     from classifier.label_map import read_trees
