@@ -62,7 +62,7 @@ def fit_grouped(ends: Floats, counts: Floats) -> Growth:
     require(int((counts > 0).sum()), 2, "intervals with a failure")
 
     def shares(log_beta: float) -> Floats:
-        return np.maximum(np.diff((ends / ends[-1]) ** np.exp(log_beta), prepend=0), 1e-300)
+        return np.asarray(np.maximum(np.diff((ends / ends[-1]) ** np.exp(log_beta), prepend=0), 1e-300))
 
     def cost(log_beta: float) -> float:
         return float(-counts @ np.log(shares(log_beta)))
@@ -95,7 +95,8 @@ def operating_time(histories: Histories, ages: Floats) -> Floats:
     knots = np.concatenate([histories.entry, histories.exit])
     order = np.argsort(knots)
     at_risk = np.cumsum(np.repeat([1, -1], len(histories.entry))[order])
-    return np.interp(ages, knots[order], np.append(0, np.cumsum(at_risk[:-1] * np.diff(knots[order]))))
+    totals = np.append(0, np.cumsum(at_risk[:-1] * np.diff(knots[order])))
+    return np.asarray(np.interp(ages, knots[order], totals))
 
 
 def fleet_exact(histories: Histories) -> Growth:

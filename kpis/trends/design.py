@@ -81,7 +81,7 @@ def _add_numbers(design: Design, numeric: Mapping[str, Floats]) -> None:
             if missing := int((~known[:, place]).sum()):
                 notes.append(f"The mean stands in for missing values ({missing}).")
             if others := ", ".join(names[other] for other in group if other != place):
-                notes.append(f"Moves with {others}: they are selected together, and may share one effect.")
+                notes.append(f"Moves with {others}: they are selected together, so go by the interval.")
             per_unit = dict(zip(columns, (row / scales[place]).tolist(), strict=True))
             design.effects.append(Effect(names[place], "number", per_unit, note=" ".join(notes)))
         if len(group) > 1:

@@ -79,15 +79,19 @@ def _edges(histories: Histories, first: float, last: float) -> list[float]:
     best = {span: float(profile.max()) for span, profile in profiles.items()}
     end = len(cuts) - 1
 
+    splits = [(0, *inner, end) for size in range(3) for inner in combinations(range(1, end), size)]
+    scores = {split: sum(best.get(span, -np.inf) for span in pairwise(split)) for split in splits}
+
     # Unequal turbines that come and go make steps in the rate, so the evidence is discounted by their spread.
-    expected = _powers(histories, first, last)[:, profiles[0, end].argmax()]
-    expected *= len(ages) / expected.sum()
+    # That is measured around the closest fit: around a single power law, a bathtub would itself look like spread.
+    expected = np.zeros(len(histories.entry))
+    for a, b in pairwise(max(splits, key=scores.__getitem__)):
+        shares = _powers(histories, cuts[a], cuts[b])[:, profiles[a, b].argmax()]
+        expected += (before[b] - before[a]) * shares / max(shares.sum(), 1e-300)
     counts = np.bincount(histories.turbines, minlength=len(expected))
     dispersion = max(1.0, float(((counts - expected) ** 2).sum() / len(ages)))
     penalty = 1.5 * np.log(len(ages)) * dispersion  # a cut, a scale and a shape
-
-    splits = [(0, *inner, end) for size in range(3) for inner in combinations(range(1, end), size)]
-    split = max(splits, key=lambda split: sum(best.get(span, -np.inf) - penalty for span in pairwise(split)))
+    split = max(splits, key=lambda split: scores[split] - penalty * len(split))
     return [float(cuts[place]) for place in split]
 
 

@@ -1,6 +1,6 @@
 """The section's plots, as data URIs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -35,8 +35,12 @@ def curve_plot(curve: Curve, phases: Sequence[Phase]) -> str:
             decades = np.log10(values[-1] / values[0])
             digits = "123456789" if decades < 0.7 else "125" if decades < 2 else ""
             axis.set_major_formatter(lambda at, _: f"{at:g}")
-            axis.set_minor_formatter(lambda at, _, digits=digits: f"{at:g}" if f"{at:e}"[0] in digits else "")
+            axis.set_minor_formatter(_tick_labels(digits))
         return chart.image(columns=2)
+
+
+def _tick_labels(digits: str) -> Callable[[float, float], str]:
+    return lambda at, _: f"{at:g}" if f"{at:e}"[0] in digits else ""
 
 
 def inclusion_plot(rates: Mapping[str, float]) -> str:

@@ -47,10 +47,14 @@ def with_covariates(
     kept = frozenset(
         term for term in range(len(design.terms)) if 2 * sum(term in terms for terms in selections) > len(selections)
     )
-    columns, fit = models.fit(kept)
+    owned = [
+        {term for term, members in enumerate(design.terms) if effect.weights.keys() & members}
+        for effect in design.effects
+    ]
+    # One component alone would share a covariate's effect out among its neighbours, with narrow intervals.
+    columns, fit = models.fit(kept.union(*(own for own in owned if own & kept)))
     rows = []
-    for effect in design.effects:
-        own = {term for term, members in enumerate(design.terms) if effect.weights.keys() & members}
+    for effect, own in zip(design.effects, owned, strict=True):
         row: Row = {"covariate": effect.covariate, "kind": effect.kind, "level": effect.level}
         row["reference"] = effect.reference
         row["inclusion_rate"] = sum(bool(own & terms) for terms in selections) / len(selections)
