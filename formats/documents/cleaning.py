@@ -40,9 +40,10 @@ def straighten(image: Image.Image) -> tuple[Image.Image, float] | None:
     height = float(np.median((widths if sideways else heights)[letters]))
     # Dots and accents are as small as specks, but stand next to a letter.
     marks = np.append(False, sides > height / 3)[labels]
-    near = ndimage.maximum_filter(marks, size=2 * round(height * 0.6) + 1)
+    reach = (round(height * 1.2) | 1, round(height * 3) | 1)  # French sets a space before a colon
+    near = ndimage.maximum_filter(marks, size=reach[::-1] if sideways else reach)
     areas = np.bincount(labels.ravel())
-    specks = (areas <= height**2 / 150) | (np.bincount(labels[near], minlength=len(areas)) == 0)
+    specks = (areas <= height**2 / 100) | (np.bincount(labels[near], minlength=len(areas)) == 0)
     specks[0] = False
     pixels[~near | specks[labels]] = 255
     angle = 90 - _skew(ys, xs) if sideways else _skew(xs, ys)

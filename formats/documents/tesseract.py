@@ -13,7 +13,7 @@ from formats.documents import limits
 from formats.documents.placing import Word
 from formats.errors import InputError
 
-_USUAL_LANGUAGES = ("eng", "deu", "fra")
+_USUAL_LANGUAGES = ("fra", "deu", "eng")  # with English first, accents are lost: "Lüfter" becomes "Lifter"
 _INSTALL = (
     'Install it with "apt install tesseract-ocr tesseract-ocr-deu tesseract-ocr-fra" (Debian, Ubuntu), "brew install '
     'tesseract tesseract-lang" (macOS) or "winget install UB-Mannheim.TesseractOCR" (Windows), and put it on the PATH.'
