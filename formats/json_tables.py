@@ -29,14 +29,21 @@ def read_json(path: Path, options: ReadOptions, expect: Sequence[str]) -> Table:
     name, notes = path.name, list[str]()
     text = TextFile(path, options.encoding, notes)
 
+    def uncommented() -> Iterator[str]:
+        for line in text:
+            comment = line.startswith(("//", "#", "```"))
+            if comment and (note := f"{name}: skipped lines that start with //, # or ```.") not in notes:
+                notes.append(note)
+            yield "\n" if comment else line
+
     def lines() -> Iterator[tuple[int, str]]:
-        return ((number, line) for number, line in enumerate(text, start=1) if line.strip())
+        return ((number, line) for number, line in enumerate(uncommented(), start=1) if line.strip())
 
     first = [line for _, line in islice(lines(), 2)]
     if len(first) == 2 and first[0].rstrip().endswith(("}", "]")) and first[1].lstrip().startswith(("{", "[")):
         return _table(name, lambda: ((number, _parse(line, name, number)) for number, line in lines()), notes)
     limits.check_size(path, path.stat().st_size, limits.MAX_TEXT_BYTES)
-    records = _unwrapped(_parse("".join(text), name, 1), name, notes)
+    records = _unwrapped(_parse("".join(uncommented()), name, 1), name, notes)
     if records and all(isinstance(record, list) for record in records):
         rows = [[_text(value) for value in record] for record in records]
         table = table_of_sheets(name, [Sheet("1", rows)], options, expect)
@@ -51,7 +58,7 @@ def _parse(text: str, name: str, line: int) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {line + error.lineno - 1} is not valid JSON ({error.msg}, column {error.colno}). "
-            "It may have been cut short. Export it again."
+            "Correct that place, or export it again if it was cut short."
         ) from error
     except RecursionError as error:
         raise InputError(f"{name} is nested too deeply to be a table. Give one flat object for each row.") from error

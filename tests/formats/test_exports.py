@@ -19,6 +19,7 @@ def path(tmp_path):
         ('{"text": "a", "parts": [{"b": null}]}', [["text", "parts"], ["a", '[{"b": null}]']]),
         ('{"text": {"0": "a", "1": "b"}}', [["text"], ["a"], ["b"]]),
         ('{"columns": ["text"], "data": [["a"]]}', [["text"], ["a"]]),
+        ('// exported\n{"text": "a"}\n{"text": "b"}\n', [["text"], ["a"], ["b"]]),
         ('["a", "b"]', [["text"], ["a"], ["b"]]),
         ("[id],text\n1,a\n", [["[id]", "text"], ["1", "a"]]),
         ("Oil changed\nFan loud\n", [["Oil changed"], ["Fan loud"]]),
