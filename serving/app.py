@@ -16,7 +16,7 @@ from serving.api.access import Recent
 from serving.api.problems import answer_with_problems, documented, problem
 from serving.config import VARIABLE, Config
 from serving.observe import Observed
-from serving.pages import desk, models, signing, uploads
+from serving.pages import desk, models, rates, signing, uploads
 from serving.pages import reports as report_pages
 from serving.retraining.keeper import Keeper
 from serving.service import Service
@@ -53,7 +53,7 @@ def create_app() -> FastAPI:
     for routes in (classify, reports, erp, settings, learning):
         app.include_router(routes.router, responses=documented(400, 401, 403, 404, 408, 409, 413, 422, 429, 503))
     app.include_router(operations.router)
-    for page in (signing, desk, report_pages, uploads, models):
+    for page in (signing, desk, report_pages, uploads, models, rates):
         app.include_router(page.router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("serving.pages", "static")]))
     answer_with_problems(app)

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-_PACKAGES = ("classifier", "formats", "label_maps", "model_cards", "serving", "training")
+_PACKAGES = ("classifier", "formats", "kpis", "label_maps", "model_cards", "serving", "training")
 
 
 def check_shadowing() -> None:

@@ -24,5 +24,9 @@ def get(connection: sa.Connection, project: str, name: str, path: Path) -> None:
             piece += 1
 
 
+def exists(connection: sa.Connection, project: str, name: str) -> bool:
+    return connection.scalar(sa.select(blobs.c.piece).filter_by(project=project, name=name, piece=0)) is not None
+
+
 def delete(connection: sa.Connection, project: str, name: str) -> None:
     connection.execute(blobs.delete().where(blobs.c.project == project, blobs.c.name == name))

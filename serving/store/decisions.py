@@ -110,6 +110,8 @@ def undo(book: Ledger, caller: Caller) -> Record:
     )
     book.load_decisions(touched)
     report = next(report for report in touched if report["number"] == latest.report)
+    if report["stage"] == DISPUTE and caller.role != ADMIN:
+        raise Conflict("Two labellers disagree about that report, and only an admin can settle it.")
     if standing(book.decisions_of(report))[-1]["number"] != latest.number:
         raise Conflict("Someone has decided on this report after you. Find it under Reports, and correct it there.")
     for each in touched:

@@ -8,12 +8,14 @@ from typing import Annotated
 import typer
 
 from formats.errors import InputError
-from windlabel._cli import backup, evaluate, importing, keys, label, models, projects, serve, train
+from windlabel._cli import backup, evaluate, extract, importing, keys, kpis, label, models, projects, serve, train
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(label.label)
+app.command()(extract.extract)
 app.command()(train.train)
 app.command()(evaluate.evaluate)
+app.command()(kpis.kpis)
 app.command()(serve.serve)
 app.command()(backup.backup)
 app.command()(backup.restore)
