@@ -2,7 +2,10 @@
 
 import logging
 import os
+import tempfile
+import weakref
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +52,7 @@ def train(
     reports: Any,
     labels: Labels,
     *,
-    out: PathLike,
+    out: PathLike | None = None,
     text: str | Sequence[str] = (),
     label_maps: Mapping[str, PathLike] | None = None,
     precision: float = 0.9,
@@ -59,7 +62,7 @@ def train(
     level: int | None = None,
     top: int | None = None,
 ) -> Model:
-    """Trains a model, writes it to the new folder `out`, and returns it.
+    """Trains a model, and writes it to the new folder `out`. Without one, it lasts as long as the returned object.
 
     `reports` is a list of texts, or a data frame whose text columns `text` names. `labels` holds, by field, a list of
     codes or a column's name; a bare list or name is the component's. The other options are those of `windlabel train`.
@@ -67,13 +70,13 @@ def train(
     """
     table, names, label_columns = _as_table(reports, labels, text)
     data = read_dataset([table], names, label_columns, read_trees(label_maps or {}))
-    train_model(
-        data,
-        Settings(precision=precision, backend=backend, encoder=encoder, seed=seed, level=level, top=top),
-        Path(out),
-        _Logged(),
-    )
-    return Model(out)
+    settings = Settings(precision=precision, backend=backend, encoder=encoder, seed=seed, level=level, top=top)
+    with ExitStack() as cleanup:
+        if out is None:
+            out = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="windlabel-")), "model")
+        train_model(data, settings, Path(out), _Logged())
+        weakref.finalize(model := Model(out), cleanup.pop_all().close)
+    return model
 
 
 def evaluate(

@@ -83,7 +83,7 @@ def test_answers_do_not_depend_on_the_batch_in_float32_or_int8(tuned, tmp_path, 
     if any(node.op_type == "MatMulInteger" for node in onnx.load(source / "encoder.onnx").graph.node):
         (tmp_path / "encoder.onnx").write_bytes((source / "encoder.onnx").read_bytes())
     else:
-        write_int8(source, bakery_reports[0][::9], tmp_path / "encoder.onnx")
+        write_int8(source, tmp_path / "encoder.onnx")
     (tmp_path / "tokenizer.json").write_bytes((source / "tokenizer.json").read_bytes())
     texts = [*bakery_reports[0][::5], "", "\0\ud800", "oven " * 400]
     answers = []

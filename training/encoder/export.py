@@ -13,11 +13,11 @@ import torch
 from tokenizers import Tokenizer
 
 from classifier.encoder import GRAPH, TOKENIZER, Encoder, split_windows
-from classifier.runtime import open_graph, softmax
+from classifier.runtime import softmax
 from formats.errors import InputError
 from training.calibration import Truth
 from training.encoder.network import Network
-from training.encoder.quantise import quantise, watch_inputs
+from training.encoder.quantise import quantise
 
 AGREEMENT = 1e-3
 MOST_INT8_LOSS = 0.005
@@ -76,25 +76,16 @@ def export_encoder(
     return difference
 
 
-def write_int8(folder: Path, samples: Sequence[str], out: Path) -> None:
-    """`samples` show how large each channel gets."""
+def write_int8(folder: Path, out: Path) -> None:
     release_memory()
     model = onnx.load(folder / GRAPH)
-    names = watch_inputs(model)
-    onnx.save(model, out)
-    del model.graph.output[-len(names) :]
-    graph, peaks = open_graph(out, threads=0), dict.fromkeys(names, np.zeros(1, np.float32))
-    for windows in split_windows(Tokenizer.from_file(str(folder / TOKENIZER)), samples):
-        for name, values in zip(names, graph.run(names, {"tokens": np.array(windows[:1], np.int64)}), strict=True):
-            peaks[name] = np.maximum(peaks[name], np.abs(values).max(axis=(0, 1)))
-    del graph
-    quantise(model, peaks)
+    quantise(model)
     onnx.save(model, out)
 
 
-def try_int8(folder: Path, samples: Sequence[str], texts: Sequence[str], truths: Sequence[Truth]) -> tuple[bool, float]:
-    """Whether the int8 graph took the other's place, and the accuracy that it loses on `texts` in the worst field."""
-    write_int8(folder, samples, folder / _INT8)
+def try_int8(folder: Path, texts: Sequence[str], truths: Sequence[Truth]) -> tuple[bool, float]:
+    """Whether the int8 graph took the other's place, and the accuracy that it loses in the worst field."""
+    write_int8(folder, folder / _INT8)
     release_memory()
     exact, rounded = (Encoder(folder, graph).scores(texts) for graph in (GRAPH, _INT8))
     rows, loss = np.arange(len(texts)), -1.0

@@ -13,8 +13,6 @@ from training.progress import Progress
 from training.settings import Settings
 from training.task import Task
 
-_SAMPLES = 40
-
 
 def fit_encoder(
     tasks: Sequence[Task],
@@ -34,9 +32,8 @@ def fit_encoder(
     epoch = FineTuning(network, corpus, tasks, settings.seed, checkpoint).run(progress)
     progress.start("Exporting the encoder", None)
     difference = export_encoder(network, tokenizer, [task.field for task in tasks], corpus.texts, folder)
-    samples = [corpus.texts[row] for row in corpus.fitted[:: max(1, len(corpus.fitted) // _SAMPLES)]]
     texts = [corpus.texts[row] for row in corpus.held_out]
-    int8, loss = try_int8(folder, samples, texts, [truth[corpus.held_out] for truth in corpus.truths])
+    int8, loss = try_int8(folder, texts, [truth[corpus.held_out] for truth in corpus.truths])
     notes = [
         f"The encoder learnt {len(corpus.fitted):,} texts for {epoch} epochs. It is calibrated on {len(texts):,} more.",
         f"Its ONNX graph agrees with torch to {difference:.0e}.",

@@ -4,8 +4,6 @@ ONNX Runtime's own dynamic quantisation takes one scale for a whole batch, which
 neighbours. Here each token has its own.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 import onnx
 from numpy.typing import NDArray
@@ -16,21 +14,8 @@ _WEIGHT_STEPS = 63
 _SMALLEST_TABLE = 5000
 
 
-def watch_inputs(model: onnx.ModelProto) -> list[str]:
-    """Makes what each weight matrix is multiplied with an output of the graph, and returns those names."""
-    graph = model.graph
-    matrices = {tensor.name for tensor in graph.initializer if len(tensor.dims) == 2}
-    names = sorted({node.input[0] for node in graph.node if node.op_type == "MatMul" and node.input[1] in matrices})
-    graph.output.extend(helper.make_tensor_value_info(name, TensorProto.FLOAT, None) for name in names)
-    return names
-
-
-def quantise(model: onnx.ModelProto, peaks: Mapping[str, NDArray[np.float32]]) -> None:
-    """In place: products with a weight matrix, and the table of word embeddings.
-
-    `peaks` are from `watch_inputs`. A few channels of an encoder are many times larger than the rest and would take
-    up all of a token's range, so part of their size is moved into the weights (SmoothQuant).
-    """
+def quantise(model: onnx.ModelProto) -> None:
+    """In place: products with a weight matrix, and the table of word embeddings."""
     graph = model.graph
     matrices = {tensor.name: tensor for tensor in graph.initializer if len(tensor.dims) == 2}
     constants: dict[str, NDArray[np.generic]] = {
@@ -46,9 +31,8 @@ def quantise(model: onnx.ModelProto, peaks: Mapping[str, NDArray[np.float32]]) -
         nodes.append(helper.make_node(operator, inputs, [output], **attributes))  # type: ignore[arg-type]
         return output
 
-    def store(name: str, axis: int, steps: int, factors: NDArray[np.float32] | None = None) -> tuple[str, str]:
+    def store(name: str, axis: int, steps: int) -> tuple[str, str]:
         values = numpy_helper.to_array(matrices[name])
-        values = values if factors is None else values * factors[:, None]
         scales = np.maximum(np.maximum(values.max(axis), -values.min(axis)), 1e-8) / np.float32(steps)
         ratios = values / np.expand_dims(scales, axis)
         constants[f"{name}.int8"] = ratios.round(out=ratios).astype(np.int8)
@@ -58,17 +42,14 @@ def quantise(model: onnx.ModelProto, peaks: Mapping[str, NDArray[np.float32]]) -
     for node in graph.node:
         out = node.output[0]
         if node.op_type == "MatMul" and node.input[1] in matrices:
-            factors = np.sqrt(np.maximum(peaks[node.input[0]], np.median(peaks[node.input[0]]) + 1e-6))
-            source = f"{node.input[0]}.smooth"
+            source = node.input[0]
             if source not in scaled:
                 scaled.add(source)
-                constants[f"{source}.factors"] = 1 / factors
-                add("Mul", [node.input[0], f"{source}.factors"], source)
                 peak = add("ReduceMax", [add("Abs", [source], f"{source}.abs")], f"{source}.peak", axes=[-1])
                 add("Add", [add("Mul", [peak, "q.step"], f"{source}.step"), "q.least"], f"{source}.scale")
                 unit = add("Div", [source, f"{source}.scale"], f"{source}.unit")
                 add("QuantizeLinear", [unit, "q.one", "q.middle"], f"{source}.uint8")
-            weights, scales = store(node.input[1], 0, _WEIGHT_STEPS, factors)
+            weights, scales = store(node.input[1], 0, _WEIGHT_STEPS)
             sums = add("MatMulInteger", [f"{source}.uint8", weights, "q.middle"], f"{out}.sums")
             columns = add("Mul", [add("Cast", [sums], f"{out}.float", to=TensorProto.FLOAT), scales], f"{out}.columns")
             add("Mul", [columns, f"{source}.scale"], out)
