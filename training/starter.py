@@ -23,6 +23,17 @@ _SOURCES = {
     "classifier": ["words.py", "cues.py", "manifest.py"],
     "training": ["starter_*.py", "linear*.py", "features.py", "svm.py"],
 }
+# Ctrl-C reaches every process of the terminal, and each would print a traceback. So the builder ignores it, which its
+# workers inherit, and is told to stop by its caller, once.
+_BUILDER = """
+import runpy, signal
+def stop(number, _):
+    signal.signal(number, signal.SIG_IGN)
+    raise SystemExit(128 + number)
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+signal.signal(signal.SIGTERM, stop)
+runpy.run_module("training.starter_build", run_name="__main__")
+"""
 
 
 def is_starter(path: str | os.PathLike[str] | None) -> bool:
@@ -44,7 +55,14 @@ def _build(folder: Path) -> None:
     print("Building the starter model. This happens once, and takes up to a minute.", file=sys.stderr)
     # In a process of its own, so that the caller keeps neither the memory nor the training libraries.
     # -P keeps a training.py in the working folder from standing in for ours.
-    if subprocess.run([sys.executable, "-P", "-m", "training.starter_build", folder], check=False).returncode:
+    with subprocess.Popen([sys.executable, "-P", "-c", _BUILDER, folder]) as builder:
+        try:
+            builder.wait()
+        finally:
+            # Not killed, so that it ends its workers and removes its draft.
+            builder.terminate()
+            builder.wait()
+    if builder.returncode:
         raise InputError(
             f"The starter model could not be built in {folder.parent}. Set WINDLABEL_CACHE to another place."
         )

@@ -1,9 +1,14 @@
 """From labelled reports to a model folder."""
 
 import shutil
+import signal
 import statistics
 from dataclasses import asdict, dataclass
+from multiprocessing import resource_tracker
 from pathlib import Path
+from typing import Any
+
+from joblib.parallel import LokyBackend, parallel_config
 
 from classifier.backoff import BackOff
 from classifier.fields import COMPONENT, FIELDS
@@ -34,6 +39,21 @@ _MANY_ROWS = 5000
 
 class NothingToLearn(InputError):
     pass
+
+
+class _QuietWorkers(LokyBackend):  # type: ignore[misc, unused-ignore]
+    """Workers that never see Ctrl-C, at which each would print a traceback. joblib ends them when we stop."""
+
+    def submit(self, *arguments: Any, **options: Any) -> Any:
+        if not hasattr(signal, "pthread_sigmask"):
+            return super().submit(*arguments, **options)
+        resource_tracker.ensure_running()  # its start would lift the block
+        # Workers are started here, and inherit the block.
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return super().submit(*arguments, **options)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @dataclass
@@ -119,7 +139,10 @@ def _fit(task: Task, settings: Settings, starter: Classifier, folder: Path, prog
     groups, strata = [example.group for example in examples], [example.labels[0] for example in examples]
     folds = assign_folds(groups, strata, 3 if len(examples) > _MANY_ROWS else 5, settings.seed)
     adviser = starter if _is_advised(task.field, task.tree, starter) else None
-    fit = fit_field(task, folds, starter.cues, folder, progress, settings=_LINEAR, seed=settings.seed, starter=adviser)
+    with parallel_config(_QuietWorkers()):
+        fit = fit_field(
+            task, folds, starter.cues, folder, progress, settings=_LINEAR, seed=settings.seed, starter=adviser
+        )
     # A clause can be judged alone only by a model that has learnt from something like clauses.
     fit.spec.reads_clauses = task.field == COMPONENT and (
         adviser is not None

@@ -2,42 +2,54 @@
 
 import signal
 import sys
-from importlib.metadata import version
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from formats.errors import InputError
-from windlabel._cli import backup, evaluate, extract, importing, keys, kpis, label, models, projects, serve, train
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(label.label)
-app.command()(extract.extract)
-app.command()(train.train)
-app.command()(evaluate.evaluate)
-app.command()(kpis.kpis)
-app.command()(serve.serve)
-app.command()(backup.backup)
-app.command()(backup.restore)
-app.add_typer(keys.app, name="keys")
-app.add_typer(projects.app, name="projects")
-app.add_typer(importing.app, name="import")
-app.add_typer(models.app, name="models")
+if TYPE_CHECKING:
+    from typer import Typer
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"windlabel {version('windlabel')}")
-        raise typer.Exit
+def _app() -> "Typer":
+    # Imported only now, so that Ctrl-C is already handled while they load.
+    from importlib.metadata import version
+
+    import typer
+
+    from windlabel._cli import backup, evaluate, extract, importing, keys, kpis, label, models, projects, serve, train
+
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.command()(label.label)
+    app.command()(extract.extract)
+    app.command()(train.train)
+    app.command()(evaluate.evaluate)
+    app.command()(kpis.kpis)
+    app.command()(serve.serve)
+    app.command()(backup.backup)
+    app.command()(backup.restore)
+    app.add_typer(keys.app, name="keys")
+    app.add_typer(projects.app, name="projects")
+    app.add_typer(importing.app, name="import")
+    app.add_typer(models.app, name="models")
+
+    def _show_version(asked: bool) -> None:
+        if asked:
+            print(f"windlabel {version('windlabel')}")
+            raise typer.Exit
+
+    @app.callback()
+    def _windlabel(
+        _: Annotated[
+            bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        ] = False,
+    ) -> None:
+        """Codes wind-turbine maintenance reports with RDS-PP and ZEUS, and asks a person when it is unsure."""
+
+    return app
 
 
-@app.callback()
-def _windlabel(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Codes wind-turbine maintenance reports with RDS-PP and ZEUS, and asks a person when it is unsure."""
+def __getattr__(name: str) -> "Typer":
+    if name == "app":
+        return _app()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _interrupt(number: int, _: object) -> None:
@@ -49,9 +61,15 @@ def _interrupt(number: int, _: object) -> None:
 def main() -> None:
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
+    from formats.errors import InputError
+
     try:
-        app(prog_name="windlabel")
+        _app()(prog_name="windlabel")
     except InputError as error:
         sys.exit(str(error))
     except MemoryError:
         sys.exit("There is not enough memory. Close other programs, or give fewer rows at a time.")
+    except OSError as error:
+        # What no command foresees, such as a full folder of temporary files.
+        place = f"Cannot use {error.filename}" if error.filename else "The system refused"
+        sys.exit(f"{place}: {error.strerror or error}. Check the free space and the permissions.")
