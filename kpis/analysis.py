@@ -8,6 +8,7 @@ import numpy as np
 
 from classifier.fields import COMPONENT
 from classifier.tree import CodeTree
+from formats.column_names import fold
 from formats.errors import InputError
 from formats.table import Table, Value
 from formats.writing import write_table
@@ -51,6 +52,10 @@ def read_study(
     notation: Notation,
 ) -> tuple[Study, Sheet]:
     """And the reports that are left out, each with its reason."""
+    for flag, names in (("--turbine", columns.turbine), ("--date", columns.date)):
+        for name in names:
+            if reports and not any(fold(name) in map(fold, table.columns) for table in reports):
+                reports[0].index(name, flag)  # Raises, with the likeliest column.
     visits = [
         visit
         for table in reports
@@ -153,4 +158,6 @@ def _warnings(study: Study, left_out: Sheet) -> list[str]:
     if left_out.rows:
         reasons = ", ".join(sorted({str(row[-1]) for row in left_out.rows}))
         warnings.append(f"Reports left out ({reasons}): {len(left_out.rows):,}. They are listed in left_out.csv.")
+        if "no date" in reasons or "no turbine" in reasons:
+            warnings[-1] += " If your sources name their columns differently, repeat --turbine and --date."
     return warnings

@@ -1,5 +1,7 @@
 """Whole columns of one table, read as text, dates or numbers."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -33,9 +35,14 @@ class Cells:
                 raise InputError(f"{table.name} passes the limit of {MAX_ROWS:,} rows. Analyse it in parts.")
 
     def find(self, *names: str) -> str | None:
-        """The first of these columns that the table has."""
-        own = {fold(column): column for column in self.table.columns}
+        """The first of these columns that the table has. "Rated MW" will do for rated_mw."""
+        own = {re.sub(r"[\s-]+", "_", fold(column)): column for column in self.table.columns}
+        own |= {fold(column): column for column in self.table.columns}
         return next((own[fold(name)] for name in names if fold(name) in own), None)
+
+    def among(self, names: Sequence[str]) -> Sequence[str]:
+        """Those of these columns that the table has. With none, all of them, so that reading one says so."""
+        return [name for name in names if fold(name) in map(fold, self.table.columns)] or names
 
     def texts(self, column: str | None, flag: str = "") -> list[str]:
         """All empty without a column."""

@@ -67,7 +67,9 @@ def read_fleet(cells: Cells) -> Fleet:
     names = cells.texts("turbine")
     built, start, end = (
         np.array(list(map(in_years, dates)))
-        for dates in cells.dates(cells.find("commissioned"), cells.find("observed_from"), "observed_to")
+        for dates in cells.dates(
+            cells.find("commissioned"), cells.find("observed_from"), cells.find("observed_to") or "observed_to"
+        )
     )
     start = np.where(np.isnan(start), built, start)
     ratings = np.array(cells.numbers(cells.find("rated_mw")), dtype=float)

@@ -31,8 +31,9 @@ class Definition:
 class Columns:
     """The reports' columns. The last three are found by their usual names if they are not given."""
 
-    turbine: str = "turbine"
-    date: str = "date"
+    turbine: Sequence[str] = ("turbine",)
+    date: Sequence[str] = ("date",)
+    """Where sources name these two differently, the first column with a value counts."""
     downtime: str | None = None
     repair_time: str | None = None
     technicians: str | None = None

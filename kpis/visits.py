@@ -92,10 +92,13 @@ def read_visits(cells: Cells, columns: options.Columns, trees: dict[str, CodeTre
         cells.texts(cells.find("source") if cells.find("audited") else None),
     )
     chances = cells.numbers(cells.find("audit_probability"))
+    turbines = [cells.texts(name, "--turbine") for name in cells.among(columns.turbine)]
+    # Each by itself: columns from different sources may write their dates in different ways.
+    dates = [cells.dates(name, flag="--date")[0] for name in cells.among(columns.date)]
     rows = zip(
         cells.places,
-        cells.texts(columns.turbine, "--turbine"),
-        cells.dates(columns.date, flag="--date")[0],
+        (next(filter(None, found), "") for found in zip(*turbines, strict=True)),
+        (next(filter(None, found), None) for found in zip(*dates, strict=True)),
         numbers,
         strict=True,
     )

@@ -1,6 +1,7 @@
 """Pages, redirects with a message, and the headers that keep report text mere text."""
 
 import hashlib
+import re
 import secrets
 from typing import Any
 from urllib.parse import quote, unquote, urlencode
@@ -29,6 +30,25 @@ _templates.filters.update(
     number=lambda count: f"{count:,}",
     moment=lambda stamp: f"{stamp[:10]} {stamp[11:16]} UTC",
 )
+# Messages name the options of the command line. This is what to do instead on a page, where there is something.
+_INSTEAD = {
+    "date-order": "Write the dates as 2024-03-31, or choose their order if the form asks for it.",
+    "decimal": "Write the numbers without thousands separators, and with one or two decimals.",
+    "encoding": "If letters look wrong, save the file as an Excel workbook.",
+    "separator": "If the file was split wrongly, save it as an Excel workbook.",
+    "header-row": "If that is wrong, put the column names in the first row.",
+    "fleet": "An admin can store a fleet file under Failure rates.",
+    "failures": 'If the reports are all failures, choose "Every report" under Failure rates.',
+    "sheet": "",
+    "text": "",
+    "turbine": "",
+}
+_ADVICE = re.compile(rf"(?<=\.) [A-Z][^.\n]*? --({'|'.join(_INSTEAD)})\b[^.\n]*\.$")
+
+
+def without_options(message: str) -> str:
+    """Replaces a last sentence that tells which option to give."""
+    return _ADVICE.sub(lambda found: f" {_INSTEAD[found[1]]}".rstrip(), message)
 
 
 def session_token(request: Request) -> str:

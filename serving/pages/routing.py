@@ -15,7 +15,7 @@ from formats.errors import InputError
 from serving.api.access import authorise, identify, is_foreign, service_of
 from serving.api.guard import admitted
 from serving.api.problems import describe
-from serving.pages.rendering import form_token, redirect, render, session_token
+from serving.pages.rendering import form_token, redirect, render, session_token, without_options
 from serving.store import keys
 from serving.store.keys import LABELLER, Caller
 
@@ -52,7 +52,7 @@ class PageRoute(APIRoute):
                     return await handle(bounded)
             except (HTTPException, RequestValidationError, InputError) as error:
                 status, detail, _ = describe(error)
-                return render(request, "error", status, detail=detail)
+                return render(request, "error", status, detail=without_options(detail))
 
         return guarded
 

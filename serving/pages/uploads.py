@@ -24,7 +24,7 @@ from serving.api.access import caller_of, service_of
 from serving.api.reports import TheProject, download
 from serving.export import label_cells
 from serving.importing import Columns, file_id, reports_of, store_all
-from serving.pages.rendering import address, redirect, render
+from serving.pages.rendering import address, redirect, render, without_options
 from serving.pages.routing import PageRoute
 from serving.store import blobs, uploads
 from serving.store.answers import result_of
@@ -130,7 +130,7 @@ def preview(upload_id: str, project: TheProject, request: Request, sheet: str | 
 
 def _preview(request: Request, project: str, upload_id: str, sheet: str | None) -> Response:
     with _opened(request, project, upload_id, sheet) as (upload, table):
-        rows, notes = [row.cells for row in islice(table, _PREVIEW_ROWS)], list(table.notes)
+        rows, notes = [row.cells for row in islice(table, _PREVIEW_ROWS)], list(map(without_options, table.notes))
         sheet = _sheet(upload, sheet)
         as_before = upload.columns and sheet == _sheet(upload, None)
         chosen = Columns.model_validate(upload.columns) if as_before else Columns.likely(table.columns)

@@ -204,3 +204,22 @@ def test_the_edp_logbooks_reach_a_report_in_two_commands(real_data, cli):
     whole = cli.rows("rates/unassigned.csv")[-1]
     assert int(whole["failures"]) + int(whole["unassigned"]) == 28
     assert "exposure is estimated" in (cli.folder / "rates" / "report.html").read_text(encoding="utf-8")
+
+
+def test_sources_may_name_their_columns_differently(cli):
+    cli.write("both.csv", "turbine,date,Anlage,Datum,component_code\nT1,2016-02-01,,,MDK\n,,T2,03.04.2017,MDL\n")
+    cli.write("log.csv", "Anlage,Datum,component_code\nT3,13.04.2018,MDL\n")
+    cli.write("fleet.csv", FLEET)
+    common = ("--fleet", "fleet.csv", "--failures", "all", "--out", "out")
+    assert "repeat --turbine and --date" in cli("kpis", "both.csv", *common).stderr
+    named = ("--turbine", "turbine", "--turbine", "Anlage", "--date", "date", "--date", "Datum")
+    assert cli("kpis", "both.csv", "log.csv", *named, *common).stdout.startswith("3 failures")
+    assert "Try --date Datum." in cli.fails("kpis", "both.csv", "--date", "date", "--date", "Datun", *common)
+
+
+def test_column_names_may_be_written_as_words(analysis):
+    def worded(text):
+        header, _, rest = text.partition("\n")
+        return f"{header.replace('_', ' ').title()}\n{rest}"
+
+    assert run(worded(REPORTS), worded(FLEET).replace("Farm", "farm")).sheets == analysis.sheets

@@ -18,11 +18,20 @@ def kpis(
         list[Path] | None, Argument(metavar="[FILE]...", help="Labelled reports.", show_default=False)
     ] = None,
     project: Annotated[str | None, Option(metavar="NAME", help="A project of the service, instead of files.")] = None,
-    turbine: Annotated[str, Option(metavar="COL", help="The column with the turbine.")] = "turbine",
-    date: Annotated[str, Option(metavar="COL", help="The column with the date.")] = "date",
+    turbine: Annotated[
+        list[str] | None,
+        Option(metavar="COL", help="The column with the turbine; repeat it if sources differ. Default: turbine."),
+    ] = None,
+    date: Annotated[
+        list[str] | None,
+        Option(metavar="COL", help="The column with the date; repeat it if sources differ. Default: date."),
+    ] = None,
     fleet: Annotated[
         Path | None,
-        Option(metavar="FILE", help="turbine,rated_mw,commissioned,observed_from,observed_to, and any groups."),
+        Option(
+            metavar="FILE",
+            help="turbine,rated_mw,commissioned,observed_from,observed_to, and any groups. Default: the project's.",
+        ),
     ] = None,
     per: Annotated[str, Option(metavar="turbine|mw", help="Rates per turbine-year or per MW-year.")] = "turbine",
     failures: Annotated[
@@ -49,6 +58,7 @@ def kpis(
     decimal: Annotated[
         str | None, Option(metavar="comma|point", help="The decimal mark, where the numbers do not tell.")
     ] = None,
+    model: options.ServedModel = None,
     data: options.Data = options.DATA,
     database: options.Database = None,
     encoding: options.Encoding = None,
@@ -72,17 +82,23 @@ def kpis(
     from kpis.report import write_report
     from training.progress import Terminal
 
-    trees, columns = read_trees(maps), Columns(turbine, date, downtime, repair_time, technicians)
+    trees = read_trees(maps)
+    columns = Columns(turbine or Columns.turbine, date or Columns.date, downtime, repair_time, technicians)
+    fleet_table = read_table(fleet, expect=("turbine", "observed_to")) if fleet else None
     if project:
         from serving.export import project_table
+        from serving.pages.rates import stored_fleet
 
-        service = open_service(data, database)
+        service = open_service(data, database, model)
         trees = service.trees(service.project(project)) | {field: trees[field] for field in maps}
-        tables = [project_table(service.database, project, [name for name in vars(columns).values() if name])]
+        named = [*columns.turbine, *columns.date, *filter(None, [downtime, repair_time, technicians])]
+        tables = [project_table(service.database, project, named)]
+        fleet_table = fleet_table or stored_fleet(service.database, project)
     else:
         reading = ReadOptions(encoding, separator, header_row, sheet)
-        tables = [read_table(path, reading, [turbine, date, "component_code"]) for path in files or ()]
-    fleet_table = read_table(fleet, expect=("turbine", "observed_to")) if fleet else None
+        tables = [
+            read_table(path, reading, [*columns.turbine, *columns.date, "component_code"]) for path in files or ()
+        ]
     with Terminal() as progress:
         progress.start("Reading the reports", None)
         analysis = analyse(
@@ -102,7 +118,7 @@ def kpis(
             progress.note(note)
     *_, whole = analysis.sheets["rates"].records()
     print(
-        "{failures:,} failures: {rate:.3f} ({lower:.3f} to {upper:.3f})".format(**whole),
+        f"{whole['failures']:,} failures: {whole['rate']:.3f} ({whole['lower']:.3f} to {whole['upper']:.3f})",
         f"per {'MW' if per == 'mw' else per}-year.",
     )
     print(f"Wrote {out / 'report.html'}, with rates.csv and the other tables beside it.")

@@ -45,6 +45,7 @@ def configure(
     catalogue: Annotated[
         Path | None, Option(metavar="FILE", help="Your codes for ours: field,code,catalogue_group,catalogue_code.")
     ] = None,
+    model: options.ServedModel = None,
     data: options.Data = options.DATA,
     database: options.Database = None,
 ) -> None:
@@ -57,7 +58,7 @@ def configure(
 
     values = dict(map(_setting, settings or ()))
     maps = {field: read_label_map(Path(path)) for field, path in options.by_field(label_map, "--label-map").items()}
-    service = open_service(data, database)
+    service = open_service(data, database, model)
     current = service.project(project)
     current.settings.changed(values)
     if order_types or catalogue:
