@@ -69,7 +69,7 @@ class Composer:
                 # Lists start with their commonest terms.
                 for _ in range((4 if place >= 12 else 8) * (3 if measure == REPLACEMENT else 1)):
                     yield self._work(term, measure, term)
-                for _ in range(6 if measure == REPLACEMENT else 1):
+                for _ in range((20 if place < 25 else 6) if measure == REPLACEMENT else 1):
                     yield self._not_done(term)
         for occasion, terms in language.maintenance_type.items():
             for term in terms:
@@ -77,6 +77,17 @@ class Composer:
                     yield self._work(self._pick(language.measure[measure]), measure, term, (occasion, term))
         for term in words.consumables * 6:
             yield self._work(self._pick(language.measure[REPLACEMENT]), REPLACEMENT, term, thing=term)
+        worn = [thing for thing in self._things if self._is_consumable(thing) and not self._is_fault(thing)]
+        for term in words.consumables + worn * 2:
+            for action in self._random.sample(language.measure[REPLACEMENT][:25], 3):
+                yield (f"{term} {action}", term), PREVENTIVE, REPLACEMENT
+        for term in (self._things + words.parts)[::2]:
+            if not self._is_consumable(term):
+                yield (
+                    (self._phrase(term, self._pick(language.measure[REPLACEMENT][:25])), term),
+                    CORRECTIVE,
+                    REPLACEMENT,
+                )
         for term in words.faults * 3:
             yield (
                 (self._join(self._phrase(self._thing(), self._as_typed(term)), self._filler()), term),
@@ -101,11 +112,11 @@ class Composer:
         thing = thing or (self._pick(words.consumables) if self._chance(0.1) else self._thing())
         if self._chance(0.25):
             thing = self._phrase(self._pick(self._things), thing, ordered=True)
-        fault = self._pick(words.faults) if self._chance(0.35) else ""
         if not given[0] and self._chance(0.2):
             # "Filter changed at service": the visit is the occasion, and the change is the measure.
             visits = language.measure["02-09-05"][:15] if measure != "02-09-14" else []
             given = (PREDETERMINED, self._pick(language.maintenance_type[PREDETERMINED] + visits * 2))
+        fault = self._pick(words.faults) if self._chance(0.5 if given[0] == PREDETERMINED else 0.3) else ""
         clauses = [self._phrase(thing, self._as_typed(action)), fault, given[1], self._filler()]
         lesser = _ORDER[_ORDER.index(measure) + 1 :] if measure in _ORDER else []
         for _ in range(2):

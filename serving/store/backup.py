@@ -25,6 +25,7 @@ def back_up(database: Database, out: Path) -> int:
         raise InputError(f"{out} already exists, and a backup overwrites nothing. Choose a new name.")
     with replacing(out) as draft:
         copy = open_database(sa.URL.create("sqlite", database=str(draft)))
+        copy.name = str(out)  # For messages: the draft's name would mean nothing to the user.
         try:
             count = _copy(database, copy)
         finally:

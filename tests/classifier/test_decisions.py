@@ -93,3 +93,19 @@ def test_the_answer_is_the_deepest_sure_code(probabilities, answer):
 def test_without_a_catch_all_the_unsure_answer_is_empty():
     backoff = BackOff(CodeTree([Node("A"), Node("B")]), ["A", "B"])
     assert backoff.answer(np.array([[0.4, 0.6], [0.9, 0.1]]), 0.8) == (["", "A"], [0.6, 0.9], ["B", "A"])
+
+
+@pytest.mark.parametrize(
+    ("text", "failure"),
+    [
+        ("Replacement of main bearing planned", False),
+        ("Replacement gearbox ordered", False),
+        ("Wir empfehlen den Austausch des Azimutmotors", False),
+        ("Azimutmotor wurde nicht getauscht", False),
+        ("Gearbox oil change", False),
+        ("Gearbox oil pump replaced", True),
+        ("Broken pitch encoder found during annual service and replaced", True),
+    ],
+)
+def test_the_starter_tells_a_failure_from_plans_and_routine(starter, text, failure):
+    assert starter.classify([text])[0].failure is failure

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -81,3 +82,19 @@ def test_help_imports_no_numerical_library(tmp_path, command):
 def test_labelling_imports_no_training_library(tmp_path, bakery, examples):
     modules = imported(tmp_path, "label", examples / "reports.csv", "--model", bakery.path, "--out", "out.csv")
     assert modules & {"onnx", "sklearn", "torch", "transformers"} == set()
+
+
+def test_a_model_can_be_trained_without_keeping_it(bakery_map, bakery_reports):
+    model = windlabel.train(*bakery_reports, label_maps={"component": bakery_map})
+    folder = model.path
+    assert model.classify(["oven door broken"])[0].component.guess == "OVEN"
+    del model
+    assert not folder.exists()
+
+
+def test_onnx_runtime_leaves_nothing_in_the_home_folder(bakery, tmp_path):
+    """Its telemetry would store a device id there."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("ORT_", "XDG_"))}
+    program = f"import windlabel; windlabel.load({str(bakery.path)!r}).classify(['oven'])"
+    subprocess.run([sys.executable, "-c", program], env=environment | {"HOME": str(tmp_path)}, check=True)
+    assert list(tmp_path.iterdir()) == []
