@@ -47,8 +47,11 @@ class _Event:
 
 class Assessment(NamedTuple):
     result: Result
-    worth: float
-    """From 0 to 1, how much a person's label would teach: most where the two likeliest components are level."""
+    worth: float | None
+    """From 0 to 1, how much a person's label would teach: most where the two likeliest components are level.
+
+    None while the model cannot promise its precision. It then needs a fair sample, and hard reports alone are none.
+    """
     novelty: float
     """The share of its words that the component's model does not know."""
 
@@ -84,6 +87,8 @@ class Classifier:
         for results, estimate in self._parts(texts, review, given):
             second, first = np.partition(estimate.probabilities, -2, axis=1)[:, -2:].T
             worth = ((1 - first + second) * estimate.recognised).tolist()
+            if self.fields[COMPONENT].spec.threshold is None:
+                worth = [None] * len(results)
             assessed += map(Assessment, results, worth, self.fields[COMPONENT].linear.novelty(estimate.batch).tolist())
         return assessed
 

@@ -54,7 +54,7 @@ def read_delimited(path: Path, options: ReadOptions, expect: Sequence[str]) -> T
     if not layouts and options.header_row:
         raise InputError(f"{name} has nothing in row {options.header_row}. Give --header-row the row of column names.")
     if not layouts:
-        raise InputError(f"{name} is empty. It needs a row of column names, and a row for each report.")
+        raise InputError(f"{name} is empty. It needs a row of column names, and rows below it.")
 
     if any(map(_is_tidy, layouts)):  # then no reading that skips rows as titles can be better
         layouts = [layout for layout in layouts if layout.header is layout.sample[0]]

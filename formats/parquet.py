@@ -34,7 +34,7 @@ def read_parquet(path: Path, options: ReadOptions, expect: Sequence[str]) -> Tab
         # Repeats pack so well that a few bytes can stand for billions of cells.
         limits.check_cells(path.name, about.num_rows * len(columns), len(columns))
     if not columns:
-        raise InputError(f"{path.name} is empty. It needs columns, and a row for each report.")
+        raise InputError(f"{path.name} is empty. It needs columns and rows.")
 
     def rows() -> Iterator[Row]:
         number = 0

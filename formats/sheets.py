@@ -34,7 +34,7 @@ def table_of_sheets(name: str, sheets: Sequence[Sheet], options: ReadOptions, ex
     check_cells(name, sum(len(sheet.rows) * max(map(len, sheet.rows), default=0) for sheet in sheets))
     used = [sheet for sheet in sheets if any("".join(cells).strip() for cells in sheet.rows)]
     if not used:
-        raise InputError(f"{name} is empty. It needs a row of column names, and a row for each report.")
+        raise InputError(f"{name} is empty. It needs a row of column names, and rows below it.")
     if len(sheets) == 1 or (len(used) == 1 and not options.sheet):
         table = _table(name, used[0], options, expect)
         if options.sheet and fold(options.sheet) not in ("1", fold(used[0].name)):

@@ -1,6 +1,7 @@
 """From labelled reports and a fleet to all tables, and to what a reader has to be told about them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,10 +38,13 @@ class Analysis:
     notes: list[str]
     correction: str
 
-    def write_tables(self, out: Path, inputs: Sequence[Path]) -> None:
-        for name, (columns, rows) in (self.sheets | (self.trends.tables if self.trends else {})).items():
-            with write_table(out / f"{name}.csv", columns, inputs) as write:
-                write(rows)
+    @contextmanager
+    def writing_tables(self, out: Path, inputs: Sequence[Path]) -> Iterator[None]:
+        """The tables take their places only after the block, so that a failure leaves no mix of old and new."""
+        with ExitStack() as drafts:
+            for name, (columns, rows) in (self.sheets | (self.trends.tables if self.trends else {})).items():
+                drafts.enter_context(write_table(out / f"{name}.csv", columns, inputs))(rows)
+            yield
 
 
 def read_study(

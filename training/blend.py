@@ -20,7 +20,7 @@ _ONE_SIDED_95 = 1.645
 
 def candidates(linear: FieldFit, rows: Rows, encoded: Matrix) -> dict[str, FieldFit]:
     """Each back end's version of a field. `encoded` are the encoder's scores for `rows`, which it was not fitted on."""
-    everything, stands_for = linear.held_out.probabilities, linear.held_out.weights
+    everything = linear.held_out.probabilities
     truth, scores = linear.task.truth[rows], np.log(everything[rows] + 1e-12)
 
     def version(blend: BlendSpec, held_out: HeldOut) -> FieldFit:
@@ -33,18 +33,18 @@ def candidates(linear: FieldFit, rows: Rows, encoded: Matrix) -> dict[str, Field
     # Every row that skips the encoder can calibrate the cascade. The encoder's few rows stand for all the rest.
     skips = everything.max(axis=1) > (skip_above or 2)
     asked = ~skips[rows]
-    scale = stands_for[~skips].sum() / max(stands_for[rows[asked]].sum(), 1e-9)
+    scale = (~skips).sum() / max(asked.sum(), 1)
     cascade = HeldOut(
         np.concatenate([np.flatnonzero(skips), rows[asked]]),
         np.concatenate([everything[skips], blended[asked]]),
-        np.concatenate([stands_for[skips], stands_for[rows[asked]] * scale]),
+        np.concatenate([np.ones(skips.sum()), np.full(asked.sum(), scale)]),
     )
     return {
         "linear": linear,
         "ensemble": version(BlendSpec(linear=weights[0], encoder=weights[1], skip_above=skip_above), cascade),
         "transformer": version(
             BlendSpec(linear=0, encoder=alone, skip_above=None),
-            HeldOut(rows, softmax(alone * encoded), stands_for[rows]),
+            HeldOut(rows, softmax(alone * encoded), np.ones(len(rows))),
         ),
     }
 

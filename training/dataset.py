@@ -34,8 +34,8 @@ class Dataset:
     """Each row's file, and its number there."""
     columns: dict[str, list[str]] = field(default_factory=dict)
     """Further columns that were asked for."""
-    weights: list[float] | None = None
-    """How many reports each row stands for, where the labelled ones are no random sample."""
+    stream: list[str] = field(default_factory=list)
+    """Where the labelled reports are no random sample, the texts of the others. Thresholds are set for all."""
     notes: list[str] = field(default_factory=list)
 
     def select(self, rows: Sequence[int]) -> "Dataset":
@@ -45,7 +45,6 @@ class Dataset:
             labels={name: [labels[row] for row in rows] for name, labels in self.labels.items()},
             places=[self.places[row] for row in rows],
             columns={name: [cells[row] for row in rows] for name, cells in self.columns.items()},
-            weights=self.weights and [self.weights[row] for row in rows],
         )
 
     def coarsened(self, level: int | None, top: int | None) -> "Dataset":

@@ -75,5 +75,6 @@ def fit_field(
         for name in (GRAPH, VOCABULARY):
             shutil.copyfile(starter.folder / task.field / name, folder / STARTER / name)
     progress.step()
-    stands_for = np.array([task.examples[row].stands_for for row in scored])
-    return FieldFit(task, spec, HeldOut(scored, softmax(np.tensordot(weights, evidence, 1)), stands_for), agreement)
+    return FieldFit(
+        task, spec, HeldOut(scored, softmax(np.tensordot(weights, evidence, 1)), np.ones(len(scored))), agreement
+    )

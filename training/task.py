@@ -22,8 +22,6 @@ class Example:
     group: str
     """Examples of one group are never on both sides of a split."""
     copies: int = 1
-    stands_for: float = 1.0
-    """How many reports of the stream it represents, where hard reports were labelled more often than easy ones."""
 
 
 @dataclass
@@ -45,12 +43,12 @@ class Task:
         return truth
 
 
-def distinct_examples(texts: Sequence[str], labels: Sequence[Labels], weights: Sequence[float]) -> list[Example]:
+def distinct_examples(texts: Sequence[str], labels: Sequence[Labels]) -> list[Example]:
     """One example for each text and label, sorted: neither repeats nor the order of rows pose as evidence."""
     found: dict[tuple[str, Labels], Example] = {}
     copies: Counter[tuple[str, Labels]] = Counter()
-    for text, codes, weight in sorted(zip(texts, labels, weights, strict=True)):
+    for text, codes in sorted(zip(texts, labels, strict=True)):
         if codes and (key := text_key(text)):
             copies[key, codes] += 1
-            found[key, codes] = Example(text, codes, key, copies[key, codes], weight)
+            found[key, codes] = Example(text, codes, key, copies[key, codes])
     return [found[key] for key in sorted(found)]

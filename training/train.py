@@ -30,6 +30,7 @@ from training.linear import LinearSettings
 from training.progress import Progress
 from training.settings import Settings
 from training.starter import starter_folder
+from training.stream import weigh_by_stream
 from training.task import Example, Task, distinct_examples
 
 _LINEAR = LinearSettings()
@@ -93,6 +94,8 @@ def train_model(
             for note in found:
                 progress.note(note)
             notes += found
+        if data.stream:
+            weigh_by_stream(fits, data.stream, starter.cues, folder)
         specs = {fit.task.field: _with_threshold(fit, settings.precision, progress) for fit in fits}
         for field in FIELDS:
             if field not in specs:
@@ -114,7 +117,7 @@ def _is_advised(field: str, tree: CodeTree, starter: Classifier) -> bool:
 
 def _task(data: Dataset, field: str, starter: Classifier, progress: Progress) -> Task | None:
     tree = data.trees[field]
-    examples = distinct_examples(data.texts, data.labels[field], data.weights or [1.0] * len(data.texts))
+    examples = distinct_examples(data.texts, data.labels[field])
     listed = [(term, node.code) for node in tree.nodes.values() for term in node.terms]
     if not examples:
         progress.note(f"{field}: no row has both a text and a label, so the starter model answers this field.")

@@ -157,6 +157,8 @@ def _train(
     out: Path,
     progress: Progress,
 ) -> tuple[Training, Path]:
+    with service.database.reading() as connection:
+        stream = labels.other_texts(connection, project.name, {row.text_hash for row in rows})
     data = Dataset(
         [row.text for row in rows],
         {
@@ -165,7 +167,7 @@ def _train(
         },
         trees,
         [("imported labels" if row.imported else "decisions", place) for place, row in enumerate(rows, 1)],
-        weights=[row.stands_for for row in rows],
+        stream=stream,
     )
     # Kept in the data folder, so that fine-tuning resumes after a restart.
     checkpoint = service.config.data / f"{project.name}.checkpoint"

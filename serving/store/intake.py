@@ -107,7 +107,7 @@ def _new_row(book: ledger.Ledger, report_id: str) -> Record:
 def set_answer(row: Record, assessment: Assessment, model: str, settings: ProjectSettings) -> None:
     row.update(model=model, novelty=assessment.novelty, model_accepted=not assessment.result.needs_review)
     row["model_answer"] = _answer(assessment.result, f"model:{model}", row["given"] or {})
-    worth = assessment.worth if settings.queue_order == "informative" else _chance.random()
+    worth = _chance.random() if assessment.worth is None or settings.queue_order == "random" else assessment.worth
     # Among audits the order must not depend on the answer, or those done so far would be a biased sample.
     row["priority"] = _AUDIT_PRIORITY + 1 / row["number"] if is_open_audit(row) else worth
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -12,6 +12,8 @@ from serving.store import projects
 from serving.store.answers import DISPUTE, PERSON, text_hash
 from serving.store.ledger import select_in
 from serving.store.tables import imported_labels, reports
+
+_STREAM = 5000
 
 Codes = Mapping[str, Sequence[str]]
 """By field."""
@@ -71,3 +73,15 @@ def labelled(connection: sa.Connection, project: str) -> Iterator[Labelled]:
     for row in connection.execute(imported_labels.select().filter_by(project=project).order_by(imported_labels.c.hash)):
         if row.text_hash not in decided:
             yield Labelled(row.text, row.text_hash, row.labels, 1.0, imported=True)
+
+
+def other_texts(connection: sa.Connection, project: str, learnt: Collection[str]) -> list[str]:
+    """The distinct texts of the latest reports, apart from those with these hashes."""
+    latest = (
+        sa.select(reports.c.text_hash, reports.c.text)
+        .where(reports.c.project == project)
+        .order_by(reports.c.number.desc())
+    )
+    return list(
+        {digest: text for digest, text in connection.execute(latest.limit(_STREAM)) if digest not in learnt}.values()
+    )

@@ -38,7 +38,7 @@ def make_model(out, scratch):
     data = data.select([row for row, text in enumerate(data.texts) if len(text) < 45]).coarsened(None, 4)
     few, tasks = data.select(range(70)), []
     for name, own in few.labels.items():
-        examples = distinct_examples(few.texts, own, [1.0] * len(own))
+        examples = distinct_examples(few.texts, own)
         tasks.append(Task(name, data.trees[name], sorted({code for codes in own for code in codes}), examples, []))
     with mock.patch.object(starter_build, "starter_tasks", lambda: tasks):
         starter_build.build_starter(scratch / "starter", Progress())

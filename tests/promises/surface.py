@@ -22,7 +22,7 @@ from serving.app import create_app
 from serving.config import VARIABLE, Config
 from serving.export import EXPORT_COLUMNS
 from training.evaluation import suspects
-from windlabel._cli import app
+from windlabel._cli import build_app
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -54,7 +54,7 @@ def command_facts(command, name):
     yield f"command {name}"
     for parameter in command.params:
         default = "required" if parameter.required else f"= {parameter.default}"
-        yield f"command {name} {parameter.opts[0]} {default} {parameter.envvar or ''}".strip()
+        yield f"command {name} {parameter.opts[0]} {default} {'repeats ' * parameter.multiple}{parameter.envvar or ''}".strip()
     for child, below in getattr(command, "commands", {}).items():
         yield from command_facts(below, f"{name} {child}")
 
@@ -104,7 +104,12 @@ def column_facts():
 
 
 def surface():
-    return {*python_facts(), *command_facts(typer.main.get_command(app), "windlabel"), *http_facts(), *column_facts()}
+    return {
+        *python_facts(),
+        *command_facts(typer.main.get_command(build_app()), "windlabel"),
+        *http_facts(),
+        *column_facts(),
+    }
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from classifier.backoff import BackOff
 from classifier.tree import CodeTree, Node
 from training.calibration import choose_threshold, fit_weights, lower_bound
 from training.folds import assign_folds
+from training.stream import stream_weights
 from training.task import distinct_examples
 
 
@@ -65,5 +66,10 @@ def test_folds_keep_groups_together_and_spread_rare_codes():
 
 def test_texts_that_differ_in_case_or_punctuation_are_one_group():
     texts = ["Yaw fault", "YAW  FAULT!", "yaw fault", "", "unlabelled"]
-    found = distinct_examples(texts, [("A",), ("A",), ("B",), ("A",), ()], [1.0] * 5)
+    found = distinct_examples(texts, [("A",), ("A",), ("B",), ("A",), ()])
     assert [(e.group, e.labels, e.copies) for e in found] == [("yaw fault", ("A",), 2), ("yaw fault", ("B",), 1)]
+
+
+def test_few_easy_labels_stand_for_the_many_easy_reports_that_nobody_reviewed():
+    labelled, unlabelled = np.array([0.55, 0.55, 0.55, 0.95, 0.97]), np.array([0.52] * 3 + [0.99] * 18)
+    assert stream_weights(labelled, np.ones(5), unlabelled).tolist() == [2, 2, 2, 10, 10]

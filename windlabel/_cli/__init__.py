@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from typer import Typer
 
 
-def _app() -> "Typer":
+def build_app() -> "Typer":
     # Imported only now, so that Ctrl-C is already handled while they load.
     from importlib.metadata import version
 
@@ -46,12 +46,6 @@ def _app() -> "Typer":
     return app
 
 
-def __getattr__(name: str) -> "Typer":
-    if name == "app":
-        return _app()
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
 def _interrupt(number: int, _: object) -> None:
     # Not KeyboardInterrupt, which the command-line library would swallow without a word.
     print("\nStopped. What existed before is unchanged.", file=sys.stderr)
@@ -64,7 +58,7 @@ def main() -> None:
     from formats.errors import InputError
 
     try:
-        _app()(prog_name="windlabel")
+        build_app()(prog_name="windlabel")
     except InputError as error:
         sys.exit(str(error))
     except MemoryError:

@@ -48,6 +48,7 @@ def evaluate(
     labels, maps = options.by_field(label, "--label"), options.by_field(label_map, "--label-map")
 
     from formats.reading import read_table
+    from training.card import HeldOutScores
     from training.dataset import read_dataset
     from training.evaluation import evaluate as evaluation
     from training.evaluation.scenarios import Plan
@@ -65,12 +66,6 @@ def evaluate(
     result.write(out)
     for field, methods in result.metrics["scenarios"][0]["fields"].items():
         for method, scores in methods.items():
-            means = {
-                name: scores[name] and scores[name]["mean"]
-                for name in ("accuracy", "macro_f1", "accepted", "precision")
-            }
-            print(
-                f"{field}, {method}:",
-                ", ".join(f"{name} {mean:.3f}" for name, mean in means.items() if mean is not None),
-            )
+            means = (scores[name]["mean"] for name in ("accuracy", "macro_f1", "accepted", "precision"))
+            print(f"{field}, {method}: {HeldOutScores(*means)}.")
     print(f"Wrote {out / evaluation.REPORT}, with {evaluation.METRICS} and {evaluation.SUSPECTS} beside it.")

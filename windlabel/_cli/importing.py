@@ -48,6 +48,8 @@ def reports(
     with Terminal() as progress:
         for note in (note for table in tables for note in table.notes):
             progress.note(note)
+        if len(incoming) > _ROWS_A_STEP:
+            progress.note("If this is stopped, what is stored stays, and the same command stores the rest.")
         progress.start("Storing reports", len(incoming))
         for start in range(0, len(incoming), _ROWS_A_STEP):
             waiting += store_all(service, project, part := incoming[start : start + _ROWS_A_STEP])

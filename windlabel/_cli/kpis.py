@@ -106,8 +106,8 @@ def kpis(
             progress.start,
             progress.step,
         )
-        analysis.write_tables(out, [*(files or ()), *filter(None, [fleet])])
-        write_report(analysis, out / "report.html")
+        with analysis.writing_tables(out, [*(files or ()), *filter(None, [fleet])]):
+            write_report(analysis, out / "report.html")
         read = [note for table in (*tables, *filter(None, [fleet_table])) for note in table.notes]
         for note in (
             *read,
