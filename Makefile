@@ -16,7 +16,7 @@ demo: .venv/.installed
 	$(BIN)/windlabel serve --port 0 $(DEMO_DATA)
 
 test: .venv/.installed-all
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/.installed-all
 	$(BIN)/ruff check .

@@ -56,7 +56,8 @@ def read_record_list(path: Path, options: ReadOptions, expect: Sequence[str]) ->
 
 
 def read_spreadsheet(path: Path, options: ReadOptions, expect: Sequence[str]) -> Table:
-    sheets, size = [], 0
+    sheets: list[Sheet] = []
+    size = 0
     for sheet in _root(path).iter(f"{_SS}Worksheet"):
         rows: list[list[str]] = []
         for row in sheet.iter(f"{_SS}Row"):

@@ -19,11 +19,10 @@ def weigh_by_stream(fits: Sequence[FieldFit], others: Sequence[str], cues: Cues,
     encoder = Encoder(folder / ENCODER) if any(fit.spec.blend for fit in fits) else None
     for fit in fits:
         model = FieldModel(folder / fit.task.field, fit.spec)
-        estimates = (
-            model.estimate(batch, encoder and Encodings(encoder, batch.texts))
-            for batch in cues.batches(model.field, others)
-        )
-        sureness = [model.backoff.totals(estimate.probabilities).max(axis=1) for estimate in estimates]
+        sureness = []
+        for batch in cues.batches(model.field, others):
+            estimate = model.estimate(batch, Encodings(encoder, batch.texts) if encoder else None)
+            sureness.append(model.backoff.totals(estimate.probabilities).max(axis=1))
         labelled = model.backoff.totals(fit.held_out.probabilities).max(axis=1)
         fit.held_out.weights = stream_weights(labelled, fit.held_out.weights, np.concatenate(sureness))
 

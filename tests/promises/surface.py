@@ -54,7 +54,8 @@ def command_facts(command, name):
     yield f"command {name}"
     for parameter in command.params:
         default = "required" if parameter.required else f"= {parameter.default}"
-        yield f"command {name} {parameter.opts[0]} {default} {'repeats ' * parameter.multiple}{parameter.envvar or ''}".strip()
+        default += " repeats" * parameter.multiple
+        yield f"command {name} {parameter.opts[0]} {default} {parameter.envvar or ''}".strip()
     for child, below in getattr(command, "commands", {}).items():
         yield from command_facts(below, f"{name} {child}")
 
