@@ -23,6 +23,7 @@ from classifier.several import CLOSING_MEASURES, Clause, Mention, find_mentions
 from classifier.tree import Code
 from classifier.words import Words, split_words
 from formats.errors import InputError
+from formats.html_text import plain_text
 
 Given = Mapping[str, Code]
 """What the user already knows of one report, by field."""
@@ -104,7 +105,7 @@ class Classifier:
             self.fields[field]
             .estimate(batch, Encodings(self.encoder, batch.texts) if self.encoder else None)
             .probabilities
-            for batch in self.cues.batches(field, [text[:MAX_TEXT] for text in texts])
+            for batch in self.cues.batches(field, [plain_text(text[:MAX_TEXT]) for text in texts])
         ]
         return np.concatenate(parts) if parts else np.zeros((0, len(self.fields[field].codes)))
 
@@ -117,7 +118,7 @@ class Classifier:
     def _classify(
         self, whole: Sequence[str], review: list[str], given: Sequence[Given]
     ) -> tuple[list[Result], Estimate]:
-        texts = [text[:MAX_TEXT] for text in whole]
+        texts = [plain_text(text[:MAX_TEXT]) for text in whole]
         words = list(map(split_words, texts))
         estimates = self._estimate(texts, words)
         reports = [[event] for event in self._events(estimates)]

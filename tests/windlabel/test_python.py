@@ -98,3 +98,8 @@ def test_onnx_runtime_leaves_nothing_in_the_home_folder(bakery, tmp_path):
     program = f"import windlabel; windlabel.load({str(bakery.path)!r}).classify(['oven'])"
     subprocess.run([sys.executable, "-c", program], env=environment | {"HOME": str(tmp_path)}, check=True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_html_is_read_as_its_text_as_on_the_command_line(starter):
+    plain, marked_up = starter.classify(["Ölpumpe ersetzt", '<p class="generator">&Ouml;lpumpe <b>ersetzt</b></p>'])
+    assert marked_up == plain
