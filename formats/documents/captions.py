@@ -18,13 +18,14 @@ from formats.documents.lines import Cell, Line
 from formats.documents.template import Template
 from formats.documents.words import Text, Word, part, words
 
-_RANKS = {"first": 1, "usual": 1, "numbered": 1, "colon": 1, "second": 2, "third": 3}
+_RANKS = {"first": 1, "usual": 1, "numbered": 1, "colon": 1, "second": 2, "third": 3, "last": 5}
 _NUMBERING = re.compile(r"\W*(?:(?:\d{1,2}(?:\.\d)?[.)]?|[A-H][.)])\s+)?\W*")
 _TAIL = re.compile(r"[.*]?\s*(?P<unit>[(\[][^()\[\]]{0,30}[)\]])?\s*(?P<colon>[._ ]*[:=]|\.{3,}|_{3,}|;$)?[\s_]*")
 _UNKNOWN = re.compile(r"[^\W\d_][^\s:\d,]*(?: [^\s:\d,]+){0,4} ?:(?=\s|$)")
 _DIVIDER = re.compile(r"(?:[|;,·•/–—]|\s-)\s*$")
 _CODE = re.compile(r"(?:[-–]\s)?(?:[A-Z]{1,4} |[€$£] ?)?\S*\d")
 _LOWER = re.compile(r"(?<= )[a-zà-ü]{2,}\b")
+_JOINER = re.compile(r" (?:and|und|et|or|oder|ou|sowie) | ?[&/+] ?|, ", re.IGNORECASE)
 _NAMED = ("site", "customer", "technicians", "turbine_type", "other")
 
 
@@ -77,7 +78,9 @@ class Captions:
     def __init__(self, template: Template | None = None) -> None:
         data = tomllib.loads(files(__package__).joinpath("captions.toml").read_text(encoding="utf-8"))
         heads = data.pop("columns")
-        self._heads = {_keys(name): role for role, names in heads.items() for name in names.split(",")}
+        self._heads: dict[tuple[str, ...], str] = {
+            _keys(name): role for role, names in heads.items() for name in names.split(",")
+        }
         self._captions: dict[tuple[str, ...], Caption] = {}
         for field, groups in data.items():
             for group, names in groups.items():
@@ -86,6 +89,9 @@ class Captions:
                 for name in names.split(","):
                     for form in forms:
                         self._captions.setdefault(_keys(form.format(name)), caption)
+        for keys, caption in list(self._captions.items()):
+            if len(keys) > 1:  # alone, "part" or "hour" is too common a word
+                self._captions.setdefault(tuple(re.sub(r"(?<=\w{3})s$", "", key) for key in keys), caption)
         for rule in template.rules if template else ():
             self._captions |= {_keys(name): Caption(rule.field, 0, rule.position) for name in rule.captions}
         self._words = {key for keys in (*self._captions, *self._heads) for key in keys}
@@ -102,10 +108,26 @@ class Captions:
                 return role
         return None
 
+    def exact(self, text: str) -> Caption | None:
+        return self._captions.get(tuple(self._mend(key) for key in _keys(text)))
+
+    def compound(self, text: str, apart: bool) -> Caption | None:
+        """For "Fault found and action taken". Unless it stands `apart` from a value, it may be a sentence."""
+        if len(text.split()) > 8 or re.search(r"\d|\.$|:.", text) or not text[:1].isupper():
+            return None
+        parts = [self.exact(name) for name in _JOINER.split(text)]
+        known = [caption for caption in parts if caption and not caption.needs_colon]
+        if len(parts) < 2 or not known or not (apart or len(known) == len(parts)):
+            return None
+        for caption in known:
+            if caption.field == "description":
+                return replace(caption, rank=min(caption.rank, 1))
+        return known[0] if parts[0] and known[0].field in ("materials", "comments", "open_tasks") else None
+
     def cut(self, line: Line) -> list[Piece]:
         pieces: list[Piece] = []
         for cell in line.cells:
-            for piece in self._cut(cell):
+            for piece in self._cut(cell, cell is line.cells[0] and len(line.cells) == 2):
                 last = pieces[-1] if pieces else None
                 if last and last.caption and not piece.caption and piece.text.text.startswith(":"):
                     pieces[-1] = replace(last, colon=True)  # colons that are set in a column of their own
@@ -117,12 +139,17 @@ class Captions:
                     pieces.append(piece)
         return pieces
 
-    def _cut(self, cell: Cell) -> Iterator[Piece]:
+    def _cut(self, cell: Cell, side: bool) -> Iterator[Piece]:
         def piece(start: int, end: int) -> Piece:
             step = (cell.right - cell.left) / max(len(cell.text), 1)
             return Piece(part(cell, start, end), cell.left + start * step, cell.left + end * step)
 
         hits, done = self._hits(cell.text), 0
+        name, colon, _ = cell.text.partition(":")
+        start = match.end() if (match := _NUMBERING.match(name)) else 0
+        if not self.exact(name[start:]) and (whole := self.compound(name[start:].strip(), side or bool(colon))):
+            end = len(name + colon)
+            hits = [_Hit(whole, start, end, bool(colon)), *(hit for hit in hits if hit.start >= end)]
         for hit in hits:
             if done or not _NUMBERING.fullmatch(cell.text[: hit.start]):
                 yield piece(done, done + len(_DIVIDER.sub("", cell.text[done : hit.start])))
@@ -134,7 +161,7 @@ class Captions:
 
     def _hits(self, text: str) -> list[_Hit]:
         hits: list[_Hit] = []
-        for hit in self._matches(text):
+        for hit in self.matches(text):
             before, rest = text[hits[-1].end if hits else 0 : hit.start], text[hit.end :]
             if hits and hit.start < hits[-1].end:
                 continue
@@ -161,7 +188,7 @@ class Captions:
             return [_Hit(Caption("unknown", 9), 0, unknown.end(), True), *later]
         return hits
 
-    def _matches(self, text: str) -> Iterator[_Hit]:
+    def matches(self, text: str) -> Iterator[_Hit]:
         """From left to right, the longest first."""
         found: list[Word] = words(text)
         keys = [self._mend(word.key) for word in found]

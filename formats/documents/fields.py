@@ -6,10 +6,12 @@ from dataclasses import replace
 
 from formats.documents.captions import Captions
 from formats.documents.item_tables import find_tables
+from formats.documents.letters import addressee
 from formats.documents.lines import Line
 from formats.documents.pages import Finding, Row, rows_of
 from formats.documents.pairs import LONG, find_pairs
 from formats.documents.prose import find_in_prose, uncaptioned_description
+from formats.documents.run_ons import implausible, separated
 from formats.documents.template import FIELDS, Rule, Template
 from formats.documents.values import Doubt, OpenOrder, order_of_dates, value_of
 from formats.documents.words import Text, joined, part, plain
@@ -40,10 +42,12 @@ class FieldReader:
             findings += uncaptioned_description(rows)
         for rule in template.rules:
             findings = list(_with_pattern(rule, findings, rows))
+        findings = [*separated(findings, captions), *addressee(rows)]
         order = self._order or template.date_order or order_of_dates(text)
         values, doubts = {}, []
         for field in FIELDS:
             values[field], doubt = _choose(field, [found for found in findings if found.field == field], order)
+            doubt = doubt or implausible(field, values[field], captions)
             if doubt or (field in _EXPECTED and not values[field]):
                 doubts.append(f"{field}: {doubt or 'not found'}")
         return values, doubts

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from formats.documents.captions import Captions, Piece
 from formats.documents.lines import Line
+from formats.documents.side_cells import unwrapped
 from formats.documents.words import Text, plain
 
 _EDGE = 4  # lines at the top and the foot of a page
@@ -36,6 +37,7 @@ class Finding:
 
 
 def rows_of(lines: Sequence[Line], captions: Captions) -> list[Row]:
+    lines = unwrapped(lines, captions)
     rows = [Row(line, captions.cut(line), " ".join(cell.text for cell in line.cells)) for line in lines]
     rows = [row for row in rows if row.pieces]
     pages = defaultdict(list)

@@ -6,12 +6,17 @@ from dataclasses import replace
 from itertools import islice, pairwise, takewhile
 
 from formats.documents.captions import Piece
+from formats.documents.letters import CLOSING
 from formats.documents.pages import Finding, Row
-from formats.documents.words import Text, joined
+from formats.documents.words import Text, joined, plain
 
 LONG = ("description", "open_tasks", "comments", "materials")
 _WRAPPING = ("technicians", "reason")
-_SMALL_PRINT = re.compile(r"Pay(?:ment|able)\b|Please pay|Thank you|Zahlbar|Vielen Dank|Paiement|Règlement|Merci\b")
+_SMALL_PRINT = re.compile(
+    r"Pay(?:ment|able)\b|Please (?:pay|remit|transfer|do not hesitate)|(?:We t|T)hank you|Zahlbar|Vielen Dank"
+    r"|Bitte (?:überweisen|zahlen)|Wir (?:danken|bedanken)|Für Rückfragen|Paiement|Règlement|Merci\b"
+    r"|Nous vous remercions"
+)
 _SLACK = 0.02  # of a page's width
 
 
@@ -46,15 +51,18 @@ def find_pairs(rows: Sequence[Row]) -> Iterator[Finding]:
             title = not beside and not piece.colon and len(row.pieces) == 1 and caption.field not in LONG
             if title and caption.field == "service_number" and not re.fullmatch(r"(?:\S{1,4} )?\S*\d\S*", text.text):
                 continue
-            if piece.loose and caption.field == "site" and caption.rank:
+            if piece.loose and caption.field in ("site", "customer") and caption.rank:
                 text = _with_kind(piece, text)
             unsure = bool(caption.rank) and (piece.loose or title)
             yield Finding(caption.field, text, 2 * caption.rank + unsure, quiet=unsure or caption.rank > 1)
 
 
 def _with_kind(piece: Piece, text: Text) -> Text:
-    """Without a colon, "Windpark Nord" is a name as a whole."""
-    return joined([piece.text, text]) if re.match(r"wind ?park|parc", piece.text.text, re.I) else text
+    """Without a colon, "Windpark Nord" is a name as a whole, and so is "Betreiber 4", as "4" alone is none."""
+    whole = re.match(r"wind ?park|parc", piece.text.text, re.I) or re.match(
+        r"(?:[A-Z]|[IVX]+|\d{1,3})(?![\w.&'-])", text.text
+    )
+    return joined([piece.text, text]) if whole else text
 
 
 def _after(rows: Sequence[Row], at: int) -> Iterator[Row]:
@@ -134,12 +142,16 @@ def _block(rows: Sequence[Row], at: int, caption: Piece, beside: list[Piece], le
         turned, page, gap = row.line.page != page, row.line.page, row.line.gap
         if not inside or _SMALL_PRINT.match(row.text) or (not turned and gap > (2.5 if lines else 4)):
             break
+        if CLOSING.match(plain(row.text)):
+            break
         first = inside[0]
         spaced = not turned and gap > (usual_gap or 0) + 0.5
         finished = bool(lines) and lines[-1].text.endswith((".", "!", "?"))
         if first.caption and _ends(first, inside, row, spaced, bool(lines), finished):
             break
         outdented = bool(beside) and beside[0].left > caption.right + _SLACK and first.left < caption.right - _SLACK
+        if beside and len(inside) > 1 and first.left < beside[0].left - _SLACK and not listed:
+            break  # the next side cell, though its caption is unknown
         heading = len(row.text.split()) <= 4 and not re.search(r"[.\d]|^[-•*]", row.text)
         if lines and not first.caption and (outdented or (spaced and (heading or len(inside) > 1) and not listed)):
             break

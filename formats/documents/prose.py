@@ -10,6 +10,7 @@ from spacy.matcher import Matcher
 from spacy.tokens import Doc
 
 from formats.documents.captions import vocabulary
+from formats.documents.letters import CLOSING, GREETING, without_boilerplate
 from formats.documents.pages import Finding, Row
 from formats.documents.values import COUNTS, begins_with_date, has_date
 from formats.documents.words import Text, joined, part, plain
@@ -17,8 +18,6 @@ from formats.documents.words import Text, joined, part, plain
 _RANK = 8
 _TOKEN = re.compile(r"\)|\b[ldLD]['’]|[\w°&#€£$]+(?:[-./,:'’]\w+)*")
 _NAME_END = re.compile(r"[,;(]| (?:Wind Farm|WEA|WTG|Turbine|Anlage)\b")
-_GREETING = re.compile(r"(?:dear|sehr geehrte|guten tag|madame|monsieur|bonjour)")
-_CLOSING = re.compile(r"(?:yours|(?:kind |best )?regards|mit freundlich|veuillez|cordialement|please pay|thank you)")
 
 
 def _one(names: str, op: str = "1") -> dict[str, Any]:
@@ -33,13 +32,16 @@ _KIND = {"TEXT": {"IN": ["Windpark", "Parc"]}}  # with a capital, part of the na
 _OF = [_one("eolien", "?"), _one("de du des d'", "?")]
 _TURBINE = "turbine wtg wt wec unit wea wka anlage windenergieanlage eolienne machine aerogenerateur"
 _ORDER = "order report job ticket auftrag serviceauftrag servicebericht intervention rapport ordre"
-_CREW = "technician technicians engineers engineer techniker technikern monteure monteuren technicien techniciens"
+_CREW = """technician technicians engineers engineer fitter fitters mechanic mechanics techniker technikern monteur
+    monteure monteuren servicetechniker servicetechnikern mitarbeiter mitarbeitern technicien techniciens monteurs
+    intervenant intervenants"""
 # A field's words before the value, the value, and the words after it.
 _PATTERNS: list[tuple[str, list[dict[str, Any]], list[dict[str, Any]], list[dict[str, Any]]]] = [
     ("turbine", [_one(_TURBINE), _NO], [_CODE], []),
     ("turbine", [], [{"TEXT": {"IN": ["WEA", "WTG", "WEC", "WKA"]}}, {"IS_DIGIT": True}], []),
     ("turbine", [], [{"TEXT": {"REGEX": r"^(?:WTG|WEA|WEC|WT)-?\d+$"}}], []),
     ("turbine_type", [_one(_TURBINE), _CODE], [_NAME | {"OP": "{0,2}"}, _CODE], [{"TEXT": ")"}]),
+    ("site", [], [{"TEXT": "Wind"}, {"TEXT": {"IN": ["farm", "Farm"]}}, {"TEXT": {"REGEX": r"^(?:[A-Z]|\d\d?)$"}}], []),
     ("turbine_type", [_one("type typ typs model modele")], [_NAME | {"OP": "{0,2}"}, _CODE], []),
     ("service_number", [_one(_ORDER), _NO], [_CODE], []),
     ("contract_number", [_one("contract agreement vertrag wartungsvertrag contrat"), _NO], [_CODE], []),
@@ -91,9 +93,10 @@ def find_in_prose(rows: Sequence[Row]) -> Iterator[Finding]:
 def uncaptioned_description(rows: Sequence[Row]) -> Iterator[Finding]:
     """A letter's body, or else the longest paragraph that belongs to nothing else."""
     free = [row for row in rows if not row.taken and not row.margin]
-    start = next((at + 1 for at, row in enumerate(free) if _GREETING.match(plain(row.text))), 0)
-    body = list(takewhile(lambda row: not _CLOSING.match(plain(row.text)), free[start:]))
-    texts = [_text(paragraph) for paragraph in _paragraphs(body) if not paragraph[0].pieces[0].colon]
+    start = next((at + 1 for at, row in enumerate(free) if GREETING.match(plain(row.text))), 0)
+    body = list(takewhile(lambda row: not CLOSING.match(plain(row.text)), free[start:]))
+    paragraphs = [paragraph for paragraph in _paragraphs(body) if not paragraph[0].pieces[0].colon]
+    texts = [without_boilerplate(_text(paragraph)) for paragraph in paragraphs]
     if texts := [text for text in texts if len(text.text.split()) >= 6 and re.search(r"[a-z]\.(?: |$)", text.text)]:
         text = joined(texts) if start else max(texts, key=lambda text: len(text.text))
         yield Finding("description", text, _RANK, "taken from running text with no caption")
@@ -142,6 +145,8 @@ def _in_sentence(sentence: str) -> Iterator[tuple[str, str]]:
                 value = sentence[first:last]
                 if has_date(value) or ":" in sentence[tokens[max(start - 1, 0)].end() : last + 1]:
                     continue
+                if field == "turbine_type":
+                    value = re.sub(r"^(?:Typ|Type|Modell?|Modèle) ", "", value)
                 yield field, _NAME_END.split(value)[0] if field in ("site", "customer") else value
     for match in re.finditer(r"\b(?:on|am|vom|le|du) (?:the |\w+day,? |\w+tag, den )?", sentence, re.IGNORECASE):
         if begins_with_date(rest := sentence[match.end() : match.end() + 30]):

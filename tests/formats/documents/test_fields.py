@@ -206,3 +206,51 @@ def test_a_templates_errors_name_file_key_and_remedy(tmp_path, text, message):
     (path := tmp_path / "mine.toml").write_text(text)
     with pytest.raises(InputError, match=f"(?s)mine.toml.*{message}"):
         read_template(path)
+
+
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [
+        ("Windpark A, Anlage T09 (Typ K126)", {"site": "Windpark A", "turbine": "T09", "turbine_type": "K126"}),
+        ("Site: North (Turbine T09)", {"site": "North", "turbine": "T09"}),
+        ("Anlagentyp:   Typ K126", {"turbine_type": "K126"}),
+        ("Betreiber 4\n\nWind farm A", {"customer": "Betreiber 4", "site": "Wind farm A"}),
+        ("Acme Ltd\nAccounts\n1 Mill Road\n\nDear Sir,", {"customer": "Acme Ltd"}),
+        ("Invoice no: 77\nOrder no: A-12", {"service_number": "A-12"}),
+        (
+            "Fault found and   Hose split and\naction taken      was replaced.",
+            {"description": "Hose split and was replaced."},
+        ),
+        ("Cause and remedy: Hose replaced.", {"description": "Hose replaced."}),
+        ("Pièce remplacée : Joint", {"materials": "Joint"}),
+        ("Wir waren mit 1 Monteur vor Ort", {"technicians": "1"}),
+        ("Erledigt am: 12.03.2024\nTime taken: 3 h", {"date": "2024-03-12", "hours": "3"}),
+    ],
+    ids=[
+        "run-on",
+        "bracket",
+        "caption-inside",
+        "own-word",
+        "addressee",
+        "order-first",
+        "wrapped",
+        "compound",
+        "singular",
+        "singular-in-prose",
+        "everyday",
+    ],
+)
+def test_kinds_of_layout(reader, page, expected):
+    assert filled(reader, page) == expected
+
+
+def test_a_letters_boilerplate_is_no_description(reader):
+    work = "The yaw motor was replaced and tested."
+    page = f"Dear Sir,\n\nThank you for your order. We did the following work:\n\n{work}\n\n"
+    page += "Please transfer the amount within thirty days.\n\nKind regards"
+    assert filled(reader, page) == {"description": work}
+
+
+@pytest.mark.parametrize(("value", "why"), [("North, turbine unknown", "caption"), ("Far " * 9, "long")])
+def test_an_implausible_value_is_flagged(reader, value, why):
+    assert any(doubt.startswith("site") and why in doubt for doubt in reader.read(lines(f"Site: {value}"))[1])
