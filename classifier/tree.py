@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from classifier.spelling import is_date_of, standard_lineage
+from formats.errors import InputError
 
 Code = str
 # Holds the subsystems outside the top k, in a model that was trained for those alone.
@@ -81,6 +82,11 @@ class CodeTree:
             return lineage[0]
         dated = [code for code in self.nodes if is_date_of(written, code)]
         return dated[0] if len(dated) == 1 else None
+
+    def require(self, written: str, field: str) -> Code:
+        if (code := self.resolve(written)) is None:
+            raise InputError(f'"{written[:60]}" is not a code of {field}. Use one from its label map.')
+        return code
 
     def extended(self, codes: Iterable[Code]) -> "CodeTree":
         """This tree with resolved codes that it lacks, each under the parent that its syntax gives."""

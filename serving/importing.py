@@ -15,7 +15,9 @@ from formats.errors import InputError
 from formats.table import Table
 from formats.text_columns import join_text, text_columns
 from serving.service import Service
+from serving.store import ledger
 from serving.store.intake import Incoming, take_in
+from serving.store.tables import reports as stored
 
 MAX_ROWS, _LONGEST_ID, _BATCH = 500_000, 256, 2000
 _USUAL = {
@@ -94,11 +96,21 @@ def reports_of(table: Table, columns: Columns, source: str) -> list[Incoming]:
     return reports
 
 
+def _amend(service: Service, project: str, batch: Sequence[Incoming]) -> None:
+    """A file that is brought again, with its turbine or date column now chosen, fills those in."""
+    wanted = {report.id: report for report in batch if report.turbine or report.date}
+    with ledger.writing(service.database, project) as book:
+        lacking = book.find(stored.c.id, wanted, stored.c.turbine.is_(None) | stored.c.date.is_(None))
+        book.load_decisions(lacking)
+        for row in lacking:
+            row.update(turbine=row["turbine"] or wanted[row["id"]].turbine, date=row["date"] or wanted[row["id"]].date)
+            book.record(row, None)
+
+
 def store_all(service: Service, project: str, reports: Sequence[Incoming]) -> int:
     """In batches, so that other writers get their turn. Returns how many wait for review."""
-    batches = (reports[start : start + _BATCH] for start in range(0, len(reports), _BATCH))
-    return sum(
-        result["needs_review"]
-        for batch in batches
-        for result in take_in(service.database, project, batch, service.live)[1]
-    )
+    waiting = 0
+    for start in range(0, len(reports), _BATCH):
+        _amend(service, project, batch := reports[start : start + _BATCH])
+        waiting += sum(result["needs_review"] for result in take_in(service.database, project, batch, service.live)[1])
+    return waiting

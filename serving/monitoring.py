@@ -84,13 +84,16 @@ def health(service: Service, project: Project) -> Health:
     own, newest = reports.c.project == project.name, reports.c.number.desc()
     with service.database.reading() as connection:
         waiting = connection.scalar(sa.select(sa.func.count()).where(own, reports.c.stage.is_not(None))) or 0
-        columns = sa.select(*reports.c["model", "model_accepted", "source", "model_answer", "decided"])
+        columns = sa.select(
+            *reports.c["model", "model_accepted", "source", "model_answer", "decided", "revision", "stage"]
+        )
         audits = connection.execute(
             columns.where(own, reports.c.audited == sa.true()).order_by(newest).limit(_AUDITS_READ)
         ).all()
         latest = connection.execute(sa.select(*reports.c["model", "novelty"]).where(own).order_by(newest).limit(_TEXTS))
         novelties = [novelty for model, novelty in latest if model == classifier.id]
     checked = [row for row in audits if row.model == classifier.id and row.model_accepted and row.source == PERSON]
+    checked = [row for row in checked if row.decided["revision"] == row.revision and row.stage != DISPUTE]
     precision = Share.of(_is_right(tree, row.model_answer, row.decided) for row in checked[:_AUDITS])
     novelty = sum(novelties) / len(novelties) if len(novelties) >= _LEAST_TEXTS else None
     warnings = {}

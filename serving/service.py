@@ -7,7 +7,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from classifier.fields import FIELDS
+from classifier.fields import FIELDS, MAINTENANCE_TYPE
 from classifier.label_map import standard_tree
 from classifier.model import Classifier
 from classifier.tree import OTHER, CodeTree
@@ -76,20 +76,16 @@ class Service:
         """Changes the settings that are named, with their codes checked and spelt as the trees have them."""
         trees = self.trees(self.project(name)) if values.keys() & {"order_types", "catalogue"} else {}
 
-        def code(field: str, written: str) -> str:
-            if (found := trees[field].resolve(written)) is None:
-                raise InputError(f'"{written}" is not a code of {field}. Use one from the project\'s label map.')
-            return found
-
         with self.database.writing() as connection:
             settings = projects.get(connection, name, lock=True).settings.changed(values)
             if "order_types" in values:
                 settings.order_types = {
-                    value: code("maintenance_type", own) for value, own in settings.order_types.items()
+                    value: trees[MAINTENANCE_TYPE].require(own, MAINTENANCE_TYPE)
+                    for value, own in settings.order_types.items()
                 }
             if "catalogue" in values:
                 settings.catalogue = {
-                    field: {code(field, ours): theirs for ours, theirs in table.items()}
+                    field: {trees[field].require(ours, field): theirs for ours, theirs in table.items()}
                     for field, table in settings.catalogue.items()
                 }
             projects.update(connection, name, settings=settings.model_dump())

@@ -71,14 +71,12 @@ def _filter(
 
 def codes_below(service: Service, project: Project, written: str) -> list[str]:
     tree = service.trees(project)[COMPONENT]
-    if (top := tree.resolve(written)) is None:
-        raise InputError(f'"{written}" is not a code of component. Use one from the project\'s label map.')
+    top = tree.require(written, COMPONENT)
     # Everything is below G, so asking for it means G itself.
     return [top] if top == tree.root else [top, *(code for code in tree if tree.covers(top, code))]
 
 
 def store(service: Service, project: Project, reports: list[ReportToStore]) -> Response:
-    classifier = service.live(project)
     incoming = [
         Incoming(
             report.id,
@@ -86,9 +84,9 @@ def store(service: Service, project: Project, reports: list[ReportToStore]) -> R
             report.turbine,
             report.date,
             report.metadata,
-            known_codes(report, project, classifier),
+            given,
         )
-        for report in reports
+        for report, given in zip(reports, known_codes(service, project, reports), strict=True)
     ]
     model, results = take_in(service.database, project.name, incoming, service.live)
     count_reports("stored", [result["needs_review"] for result in results])

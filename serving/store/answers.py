@@ -42,6 +42,8 @@ def settle(report: Record, decisions: Iterable[Mapping[Any, Any]] = ()) -> None:
             if stage == SECOND:
                 stage = None if labels[COMPONENT]["code"] == decided[COMPONENT]["code"] else DISPUTE
             continue
+        if COMPONENT in labels and decided.get("revision", decision["revision"]) < decision["revision"]:
+            decided = {}  # What was decided of an earlier text does not hold for this one.
         decided |= labels
         if COMPONENT in labels:
             decided |= {"by": decision["labeller"], "revision": decision["revision"]}
@@ -86,7 +88,9 @@ def _overlay(answer: Record, decided: Record) -> Record:
     result: Record = {name: decided.get(name, answer[name]) for name in FIELDS}
     # The model's further components stand only beside the component that it gave.
     kept = answer["also"] if result[COMPONENT]["code"] == answer[COMPONENT]["code"] else []
-    result["also"] = decided.get("also", kept)
+    result["also"] = [
+        also for also in decided.get("also", kept) if also[COMPONENT]["code"] != result[COMPONENT]["code"]
+    ]
     occasion = result[MAINTENANCE_TYPE]["code"]
     if MAINTENANCE_TYPE in decided or MEASURE in decided:
         result["failure"] = is_failure(occasion, result[MEASURE]["code"])

@@ -44,7 +44,9 @@ def decide(
     if report["stage"] == DISPUTE and caller.role != ADMIN:
         raise Conflict("Two labellers disagree about this report. Ask an admin to settle it.")
     labels = _labels(decision, trees, f"person:{caller.name}")
-    is_second = report["stage"] == SECOND and COMPONENT in labels and report["decided"]["by"] != caller.name
+    # With the first answer in view, someone who sets more than the component is correcting it.
+    is_opinion = COMPONENT in labels and (decision.blind or len(labels) == 1)
+    is_second = report["stage"] == SECOND and is_opinion and report["decided"]["by"] != caller.name
     is_first = report["source"] == MODEL and COMPONENT in labels
     made = {
         "kind": SECOND if is_second else FIRST,
@@ -69,20 +71,21 @@ def decide(
     return report, 1 + len(others)
 
 
+def _is_undone() -> sa.Exists:
+    undone = decisions.alias()
+    return sa.exists().where(
+        undone.c.project == decisions.c.project, undone.c.batch == decisions.c.batch, undone.c.kind == UNDO
+    )
+
+
 def identical_to(report: Record, blind: bool) -> list[sa.ColumnElement[bool]]:
     """The other reports that a decision on this one settles: those that no person has judged for themselves."""
-    own = sa.exists().where(
-        decisions.c.project == reports.c.project, decisions.c.report == reports.c.number, decisions.c.kind == FIRST
-    )
+    its = decisions.c.project == reports.c.project, decisions.c.report == reports.c.number
+    judged = sa.exists().where(*its, decisions.c.kind == FIRST, ~_is_undone())
     # An audit is settled only by a blind decision.
     open_audit = sa.false() if blind else reports.c.audited & (reports.c.source == MODEL)
-    return [
-        reports.c.project == report["project"],
-        reports.c.text_hash == report["text_hash"],
-        reports.c.number != report["number"],
-        (reports.c.source == MODEL) | ~own,
-        ~open_audit,
-    ]
+    same = reports.c.project == report["project"], reports.c.text_hash == report["text_hash"]
+    return [*same, reports.c.number != report["number"], ~judged, ~open_audit]
 
 
 def settled_with(connection: sa.Connection, report: Record, blind: bool) -> list[Record]:
@@ -91,39 +94,31 @@ def settled_with(connection: sa.Connection, report: Record, blind: bool) -> list
 
 def undo(book: Ledger, caller: Caller) -> Record:
     """Withdraws the caller's latest standing decision, from every report that it settled. Returns its report."""
-    undone = decisions.alias()
-    withdrawn = sa.exists().where(
-        undone.c.project == decisions.c.project, undone.c.batch == decisions.c.batch, undone.c.kind == UNDO
-    )
-    own = (
-        decisions.c.project == book.project.name,
-        decisions.c.labeller == caller.name,
-        decisions.c.number == decisions.c.batch,
-    )
-    latest = book.connection.execute(
-        decisions.select().where(*own, ~withdrawn).order_by(decisions.c.number.desc()).limit(1)
-    ).first()
-    if latest is None:
+    own = decisions.select().filter_by(project=book.project.name, labeller=caller.name).where(~_is_undone())
+    if (
+        batch := book.connection.scalar(
+            own.with_only_columns(decisions.c.batch).order_by(decisions.c.batch.desc()).limit(1)
+        )
+    ) is None:
         raise Conflict("You have no decision to undo.")
-    touched = book.find(
-        reports.c.number, (decision["report"] for decision in book.find(decisions.c.batch, [latest.batch]))
-    )
+    # The report that the person saw comes first, unless it has been erased.
+    latest, *copies = sorted(book.find(decisions.c.batch, [batch]), key=lambda decision: decision["number"])
+    touched = book.find(reports.c.number, (decision["report"] for decision in (latest, *copies)))
     book.load_decisions(touched)
-    report = next(report for report in touched if report["number"] == latest.report)
+    report = next(report for report in touched if report["number"] == latest["report"])
     if report["stage"] == DISPUTE and caller.role != ADMIN:
         raise Conflict("Two labellers disagree about that report, and only an admin can settle it.")
-    if standing(book.decisions_of(report))[-1]["number"] != latest.number:
+    if standing(book.decisions_of(report))[-1]["batch"] != batch:
         raise Conflict("Someone has decided on this report after you. Find it under Reports, and correct it there.")
     for each in touched:
-        book.record(each, "undone", {**latest._mapping, "kind": UNDO, "at": book.now, "labels": {}, "comment": None})
+        book.record(each, "undone", {**latest, "kind": UNDO, "at": book.now, "labels": {}, "comment": None})
     book.project.untrained_decisions = max(0, book.project.untrained_decisions - 1)
     return report
 
 
 def _labels(decision: Decision, trees: Mapping[str, CodeTree], source: str) -> Record:
     def label(field: str, written: str) -> Record:
-        if (code := trees[field].resolve(written)) is None:
-            raise InputError(f'"{written[:60]}" is not a code of {field}. Use one from the project\'s label map.')
+        code = trees[field].require(written, field)
         return {"code": code, "name": trees[field].name(code), "confidence": 1.0, "guess": code, "source": source}
 
     if not decision.codes:

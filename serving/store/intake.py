@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from classifier.fields import FIELDS, MAINTENANCE_TYPE
+from classifier.fields import COMPONENT, FIELDS, MAINTENANCE_TYPE
 from classifier.given import value_key
 from classifier.model import Assessment, Classifier
 from classifier.results import Label, Result
 from formats.errors import InputError
 from serving.store import ledger, projects
-from serving.store.answers import FIRST, IDENTICAL, UNDO, Record, is_open_audit, result_of, standing, text_hash
+from serving.store.answers import DISPUTE, FIRST, IDENTICAL, UNDO, Record, is_open_audit, result_of, standing, text_hash
 from serving.store.database import Database
 from serving.store.projects import Project
 from serving.store.settings import ProjectSettings
@@ -129,7 +129,15 @@ def _answer(result: Result, source: str, given: dict[str, str]) -> Record:
 def _precedents(book: ledger.Ledger, hashes: list[str]) -> dict[str, Record]:
     """By text, the latest standing decision that was meant for all reports with that text."""
     made = book.find(decisions.c.text_hash, hashes, decisions.c.kind.in_([FIRST, UNDO]))
-    return {decision["text_hash"]: dict(decision) for decision in standing(made) if decision["settles_identical"]}
+    meant = [decision for decision in standing(made) if decision["settles_identical"]]
+    now = {report["number"]: report for report in book.find(reports.c.number, (one["report"] for one in meant))}
+    # One that is disputed, or was corrected since, sets no precedent.
+    return {
+        one["text_hash"]: dict(one)
+        for one in meant
+        if (own := now[one["report"]])["stage"] != DISPUTE
+        and one["labels"].get(COMPONENT, {}).get("code") == own["component"]
+    }
 
 
 def inherit(decision: Record, report: Record) -> Record:

@@ -60,7 +60,8 @@ def labelled(connection: sa.Connection, project: str) -> Iterator[Labelled]:
     rows = connection.execute(
         sa.select(*columns).where(own, reports.c.source == PERSON).order_by(reports.c.number)
     ).all()
-    rows = [row for row in rows if row.stage != DISPUTE and row.decided["revision"] == row.revision]
+    disputed = {row.text_hash for row in rows if row.stage == DISPUTE}
+    rows = [row for row in rows if row.text_hash not in disputed and row.decided["revision"] == row.revision]
     # Someone looked for a corrected, accepted report because it was wrong. It is no sample, and stands for itself.
     sampled = [row.audited or not row.model_accepted for row in rows]
     sample = Counter(row.model_accepted for row, is_sampled in zip(rows, sampled, strict=True) if is_sampled)

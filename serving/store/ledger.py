@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from serving.store import projects
-from serving.store.answers import Record, result_of, settle
+from serving.store.answers import UNDO, Record, result_of, settle
 from serving.store.database import Database
 from serving.store.tables import changes, decisions, reports
 
@@ -65,6 +65,9 @@ class Ledger:
         history = self.decisions_of(report)
         if decision:
             place = {"report": report["number"], "revision": report["revision"], "text_hash": report["text_hash"]}
+            if decision["kind"] == UNDO:
+                # It has to be found beside what it withdraws, even if the report's text has changed since.
+                place["text_hash"] = decision["text_hash"]
             self._decisions.append(decision | place | {"project": self.project.name, "number": self.next_number})
             history.append(self._decisions[-1])
         settle(report, history)

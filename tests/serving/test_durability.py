@@ -134,7 +134,9 @@ def test_two_replicas_outlast_a_crash_of_postgresql(new_server, postgres, proble
     check_resending(replicas[0], writers)
     for replica in replicas:
         assert replica.client.get("/readyz").status_code == 200
-        feed = replica.client.get("/v1/projects/default/changes?limit=5000").json()["changes"]
+        feed, page = [], {"next": ""}
+        while (page := replica.client.get(f"/v1/projects/default/changes?after={page['next']}").json())["changes"]:
+            feed += page["changes"]
         assert sorted(change["id"] for change in feed) == ids([*writers.acknowledged, *writers.refused])
         assert not list(replica.data.glob("*.db"))
 
