@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from formats.writing import write_table
 from kpis import options, tables
 from kpis.cells import Cells, Notation
 from kpis.counting import Counter
-from kpis.fleet import Fleet, as_date, estimate_fleet, read_fleet, turbine_key
+from kpis.fleet import Fleet, as_date, estimate_fleet, in_years, read_fleet, turbine_key
 from kpis.histories import Histories
 from kpis.options import WHOLE_TURBINE, Columns, Options
 from kpis.splits import splits
@@ -79,6 +80,9 @@ def read_study(
             )
         else:
             kept.append(visit)
+    if not kept:
+        reasons = ", ".join(sorted({str(row[-1]) for row in left_out})) or "there are none"
+        raise InputError(f"No report can be counted ({reasons}). Check that turbines and dates match the fleet's.")
     tree = trees[COMPONENT]
     if (level := asked.level or tree.subsystem_level) < tree.subsystem_level:
         raise InputError(f"At level {level} every code is {tree.root}. Give --level 2 for subsystems.")
@@ -148,6 +152,10 @@ def _warnings(study: Study, left_out: Sheet) -> list[str]:
             f"There is no fleet file, so the exposure is estimated from the reports: {len(fleet.turbines):,} turbines, "
             f"each from {as_date(fleet.start[0]):%Y-%m-%d} to {as_date(fleet.end[0]):%Y-%m-%d}. Turbines that never "
             "failed are missing, so the rates may be far too high. Give --fleet."
+        )
+    if fleet.end.max() > in_years(datetime.now() + timedelta(days=366)):
+        warnings.append(
+            "Some observed_to is over a year ahead. Time yet to come counts as exposure, and lowers the rates."
         )
     unknown = sum(
         any(failed is None for _, failed in visit.coding.outcomes(definition.failures)) for visit in study.visits

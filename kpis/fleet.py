@@ -16,6 +16,8 @@ HOURS_A_YEAR = _YEAR / timedelta(hours=1)
 _OWN_COLUMNS = ("turbine", "rated_mw", "commissioned", "observed_from", "observed_to")
 # Above any turbine built, and below any rating in kW.
 _MOST_MW = 50
+# In years since 1970. ERP systems write 2099 or 9999 for no end.
+_NO_END = 120
 
 
 def in_years(moment: datetime | None) -> float:
@@ -81,6 +83,7 @@ def read_fleet(cells: Cells) -> Fleet:
             f"{names[row]} is also in row {earlier}. Keep one row a turbine.": earlier != number,
             "observed_from or observed_to is empty. Fill in both.": np.isnan(start[row] + end[row]),
             "observed_to is not after observed_from. Correct one of them.": end[row] <= start[row],
+            "observed_to is open-ended. Give the day after the last that the reports cover.": end[row] > _NO_END,
             "observed_from is before commissioned. Correct one of them.": start[row] < built[row],
             f"rated_mw is {ratings[row]:g}. Give megawatts, not kilowatts.": ratings[row] <= 0
             or ratings[row] > _MOST_MW,

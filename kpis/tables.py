@@ -187,7 +187,7 @@ def corrected(study: Study) -> tuple[Sheet, str]:
     definition = study.options.definition
     visits = [visit for visit in study.visits if passes_limits(visit, definition)]
     judged = [visit.by_person and not visit.under_review for visit in visits]
-    if all(judged):
+    if all(visit.by_person for visit in visits):
         return sheet, "People gave every label, so there are no errors of the classifier to correct."
     weights = np.array(
         [
@@ -210,7 +210,8 @@ def corrected(study: Study) -> tuple[Sheet, str]:
         study.counter.failures(study.visits, replace(definition, grouping=0)),
         np.random.default_rng(study.options.seed),
     )
-    for code in study.codes:
+    # A subsystem may so far be named only by reports under review.
+    for code in [*sorted(set(study.codes).union(*guessed) - {WHOLE_TURBINE}), WHOLE_TURBINE]:
         estimate = corrected_count(
             sample, np.array([code in codes for codes in guessed]), np.array([code in codes for codes in true]), random
         )
@@ -226,8 +227,10 @@ def corrected(study: Study) -> tuple[Sheet, str]:
                 *estimate.rate_interval(exposure, random),
             ]
         )
-    ungrouped = " The grouping limit is not applied here." if definition.grouping else ""
-    return (
-        sheet,
-        f"Corrected with {audits:,} random audits, which also stand in for the reports under review.{ungrouped}",
-    )
+    remarks = [f"Corrected with {audits:,} random audits."]
+    for side, which in ((True, "accepted reports"), (False, "reports under review")):
+        if (~sample.known & (accepted == side)).any() and not weights[accepted == side].any():
+            remarks.append(f"None is of the {which}, so there the model's guesses count, with a wide interval.")
+    if definition.grouping:
+        remarks.append("The grouping limit is not applied here.")
+    return sheet, " ".join(remarks)

@@ -1,21 +1,24 @@
 """Labelled reports, as the statistics need them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from classifier.failure import CORRECTIVE, is_failure, is_within
 from classifier.fields import COMPONENT, MAINTENANCE_TYPE, MEASURE
 from classifier.spelling import standard_lineage
-from classifier.tree import Code, CodeTree
+from classifier.tree import OTHER, Code, CodeTree, Node
 from formats.errors import InputError
 from formats.notes import listing
 from kpis import options
 from kpis.cells import Cells
 from kpis.fleet import in_years
 
+Item = TypeVar("Item")
+_REPAIR = "02-09-09"
 _TRUE, _FALSE = {"true", "wahr", "vrai", "yes", "ja", "1", "x"}, {"false", "falsch", "faux", "no", "nein", "0"}
 
 
@@ -61,7 +64,7 @@ def read_visits(cells: Cells, columns: options.Columns, trees: dict[str, CodeTre
     """Adds well-formed codes that the component's tree lacks to it."""
     codes = _Codes(cells, trees)
     _check_columns(cells, definition)
-    types = [found[0] if found else "" for found in codes.read(MAINTENANCE_TYPE, "maintenance_type_code")]
+    types = [found or [""] for found in codes.read(MAINTENANCE_TYPE, "maintenance_type_code")]
     components, measures = codes.read(COMPONENT, "component_code"), codes.read(MEASURE, "measure_code")
     further = zip(
         codes.read(COMPONENT, "component_also"),
@@ -70,16 +73,18 @@ def read_visits(cells: Cells, columns: options.Columns, trees: dict[str, CodeTre
         strict=True,
     )
     codings = [
-        Coding(kind, _parts(kind, own or [""], work, stated) + _parts(kind, *also))
-        for kind, own, work, stated, also in zip(
+        Coding(_visit_type(kinds), _parts(kinds, own or [""], work, stated) + _parts(kinds[:1], *also))
+        for kinds, own, work, stated, also in zip(
             types, components, measures, _flags(cells, "failure"), further, strict=True
         )
     ]
     guesses = _guesses(cells, codes, codings)
     codes.check()
+    # Elsewhere than in the output of `windlabel extract`, "hours" may be an operating-hours counter.
+    repair_names = ("repair_hours", "repair_time", *(["hours"] if cells.find("extraction_review") else []))
     numbers = zip(
         _amounts(cells, columns.downtime or cells.find("downtime_hours", "downtime"), "--downtime"),
-        _amounts(cells, columns.repair_time or cells.find("repair_hours", "repair_time", "hours"), "--repair-time"),
+        _amounts(cells, columns.repair_time or cells.find(*repair_names), "--repair-time"),
         _amounts(cells, columns.technicians or cells.find("technicians"), "--technicians"),
         strict=True,
     )
@@ -131,13 +136,26 @@ def _check_columns(cells: Cells, definition: str) -> None:
         raise InputError(f"{name} has no {missing}. Add that, or, if every row is a failure, give --failures all.")
 
 
-def _parts(kind: Code, components: list[Code], measures: list[Code], stated: list[bool | None] | None) -> list[Part]:
-    """A `failure` column knows more than the codes do. Where it is empty, they can still prove a failure."""
+def _visit_type(kinds: list[Code]) -> Code:
+    """A visit with any corrective work is a corrective one."""
+    return next((kind for kind in kinds if is_within(kind, CORRECTIVE)), kinds[0])
+
+
+def _parts(
+    kinds: list[Code], components: list[Code], measures: list[Code], stated: list[bool | None] | None
+) -> list[Part]:
+    """The lists are aligned, and a shorter one's last entry holds for the rest. `stated` goes before codes."""
+
+    def at(values: Sequence[Item], place: int) -> Item:
+        return values[min(place, len(values) - 1)]
+
     parts = []
-    for place, component in enumerate(components):
-        by_codes = is_failure(kind, measures[min(place, len(measures) - 1)] if measures else "")
-        said = stated[min(place, len(stated) - 1)] if stated else None
-        parts.append(Part(component, by_codes if stated is None else said if said is not None else by_codes or None))
+    for place in range(max(map(len, (components, kinds, measures))) if components else 0):
+        said, measure = at(stated or [None], place), at(measures or [""], place)
+        by_codes = is_failure(at(kinds, place), measure)
+        # Beside an empty `failure`, "repair" is a model that is torn between a replacement and other repairs.
+        torn = stated is not None and measure == _REPAIR
+        parts.append(Part(at(components, place), said if said is not None else None if torn else by_codes))
     return parts
 
 
@@ -185,7 +203,9 @@ class _Codes:
         self._unknown: dict[tuple[str, str], list[int]] = defaultdict(list)
 
     def read(self, field: str, column: str) -> list[list[Code]]:
-        tree = self._trees[field]
+        tree, cells = self._trees[field], self._cells.texts(self._cells.find(column))
+        if field == COMPONENT and OTHER not in tree and any(OTHER in cell.split(";") for cell in cells):
+            tree = CodeTree([*tree.nodes.values(), Node(OTHER, tree.root, "Any other subsystem")])
 
         @cache
         def resolve(written: str) -> Code | None:
@@ -194,7 +214,7 @@ class _Codes:
             return tree.resolve(written) or next(iter(zeus), None) if written else ""
 
         rows = []
-        for (_, number), cell in zip(self._cells.places, self._cells.texts(self._cells.find(column)), strict=True):
+        for (_, number), cell in zip(self._cells.places, cells, strict=True):
             written = [part.strip() for part in cell.split(";")] if cell else []
             rows.append([resolve(part) or "" for part in written])
             for part in (part for part in written if resolve(part) is None):

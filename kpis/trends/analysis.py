@@ -8,6 +8,7 @@ import numpy as np
 
 from formats.table import Value
 from kpis.histories import Histories
+from kpis.options import WHOLE_TURBINE
 from kpis.trends import crow_amsaa, plots, regression
 from kpis.trends.common import LEVEL, Floats, NoFit, positive, trend
 from kpis.trends.design import Design, make_design
@@ -15,7 +16,6 @@ from kpis.trends.nelson_aalen import Curve, nelson_aalen
 from kpis.trends.phases import Phase, find_phases
 from kpis.trends.regression import Row
 
-WHOLE = "WT"
 _PLOTTED = 6
 _MIN_POINTS = 5
 _HEADERS = {
@@ -57,8 +57,8 @@ def analyse_trends(
     """`covariates` hold one value a turbine. Their selection runs for the codes in `select`."""
     trends = Trends()
     fleets = {code: positive(history) for code, history in histories.items()}
-    subsystems = sorted(fleets.keys() - {WHOLE}, key=lambda code: (-len(fleets[code].ages), code))
-    codes = [WHOLE, *subsystems] if WHOLE in fleets else subsystems
+    subsystems = sorted(fleets.keys() - {WHOLE_TURBINE}, key=lambda code: (-len(fleets[code].ages), code))
+    codes = [WHOLE_TURBINE, *subsystems] if WHOLE_TURBINE in fleets else subsystems
     start("Fitting trends", len(codes))
     for code in codes:
         fleet = fleets[code]
@@ -71,7 +71,7 @@ def analyse_trends(
             model = {"note": str(reason)}
         _add_model(trends, code, fleet, "age only", model)
         _add_growth(trends, code, fleet)
-        if code in (WHOLE, *subsystems[:_PLOTTED]) and len(curve.ages) >= _MIN_POINTS:
+        if code in (WHOLE_TURBINE, *subsystems[:_PLOTTED]) and len(curve.ages) >= _MIN_POINTS:
             trends.curve_plots[code] = plots.curve_plot(curve, phases)
         step()
     design = make_design(covariates)

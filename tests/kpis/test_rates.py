@@ -223,3 +223,19 @@ def test_column_names_may_be_written_as_words(analysis):
         return f"{header.replace('_', ' ').title()}\n{rest}"
 
     assert run(worded(REPORTS), worded(FLEET).replace("Farm", "farm")).sheets == analysis.sheets
+
+
+def test_aligned_types_and_measures_are_judged_one_by_one():
+    header = "turbine,date,component_code,maintenance_type_code,measure_code"
+    rows = [
+        "T1,2017-01-01,MSE,02-08-02;02-08-01,02-09-01;02-09-09-01",
+        "T1,2017-02-01,MDK;other,02-08-01;02-08-02,02-09-09-01",
+    ]
+    assert column(run("\n".join([header, *rows])), "rates", "failures") == {"MDK": 1, "MSE": 1, "other": 0, "WT": 2}
+
+
+def test_nothing_to_count_and_an_open_end_give_no_rate():
+    with pytest.raises(InputError, match=r"No report can be counted \(unknown turbine\)"):
+        run("turbine,date,component_code\nT01,2017-01-01,MDK", definition=Definition("all"))
+    with pytest.raises(InputError, match="open-ended"):
+        run(fleet=FLEET.replace("2020-01-01", "9999-12-31"))
