@@ -7,12 +7,13 @@ from classifier.words import fold
 
 # Joined by punctuation, 4711-2 and 4711.5 are other numbers than 4711.
 _TOKEN = re.compile(r"[^\W_]+(?:(?:[-./_]|(?<=\d)[,:](?=\d))[^\W_]+)*")
+_RATING = re.compile(r"\b(?:\d[\d.,]* ?(?:k?v(?:ac|dc)?|[km]?w|hz|bar|mm)|pt ?1000?)\b", re.IGNORECASE)
 _WORD_BEFORE_NUMBER = re.compile(r"(?<=[a-z])[-./_](?=\d)")
 
 
 def is_identifier(term: str) -> bool:
-    """`29012345` and `alarm 156` are; `blade 2` is an ordinary term."""
-    return sum(character.isdigit() for character in term) >= 2
+    """`29012345` and `alarm 156` are. `blade 2`, `24 V supply` and `PT100` are ordinary terms."""
+    return sum(character.isdigit() for character in _RATING.sub("", term)) >= 2
 
 
 def _tokens(text: str) -> list[str]:

@@ -19,10 +19,9 @@ from classifier.manifest import read_manifest
 from classifier.results import Also, Label, Result, Results
 from classifier.review import FAILURE_UNKNOWN, MAX_TEXT, TOO_LONG, unsure_reason
 from classifier.runtime import Matrix
-from classifier.several import CLOSING_MEASURES, Clause, Mention, find_mentions
+from classifier.several import Clause, Mention, find_mentions
 from classifier.tree import Code
 from classifier.words import Words, split_words
-from formats.errors import InputError
 from formats.html_text import plain_text
 
 Given = Mapping[str, Code]
@@ -93,12 +92,6 @@ class Classifier:
             assessed += map(Assessment, results, worth, self.fields[COMPONENT].linear.novelty(estimate.batch).tolist())
         return assessed
 
-    def resolve(self, field: str, written: str) -> Code:
-        """The code of this model's tree that a person means."""
-        if (code := self.fields[check_field(field)].tree.resolve(written)) is None:
-            raise InputError(f'"{written}" is not a code of {field}. Use one from the model\'s label map.')
-        return code
-
     def probabilities(self, field: str, texts: Sequence[str]) -> Matrix:
         """Whole texts by the field's codes."""
         parts = [
@@ -161,7 +154,11 @@ class Classifier:
 
     def _split(self, texts: Sequence[str], reports: list[list[_Event]]) -> None:
         """Gives each component of a report the work of its own clauses."""
-        several = self._mentions(texts)
+        found = self._mentions(texts)
+        for row, mentions in found.items():
+            if len(mentions) == 1 and reports[row][0].replaced and mentions[0].was_only_inspected:
+                reports[row][0].replaced = None
+        several = {row: mentions for row, mentions in found.items() if len(mentions) > 1}
         if not (parts := [mention.text for mentions in several.values() for mention in mentions]):
             return
         work = iter(self._events(self._estimate(parts, list(map(split_words, parts)))))
@@ -176,7 +173,7 @@ class Classifier:
         return model.spec.from_starter or not picked, not event.failure
 
     def _mentions(self, texts: Sequence[str]) -> dict[int, list[Mention]]:
-        """By row, for the reports that name more than one component."""
+        """By row, for the reports that have more than one clause."""
         cut = {row: cuts[:_MOST_CLAUSES] for row, cuts in enumerate(map(self.cues.clauses, texts)) if len(cuts) > 1}
         if not (parts := [clause for cuts in cut.values() for clause in cuts]):
             return {}
@@ -184,8 +181,7 @@ class Classifier:
         model = self.fields[COMPONENT]
         sureness = model.backoff.totals(estimates[COMPONENT].probabilities).max(axis=1).tolist()
         clauses = map(self._clause, parts, self._events(estimates), sureness)
-        found = {row: find_mentions(model.tree, list(islice(clauses, len(cuts)))) for row, cuts in cut.items()}
-        return {row: mentions for row, mentions in found.items() if len(mentions) > 1}
+        return {row: find_mentions(model.tree, list(islice(clauses, len(cuts)))) for row, cuts in cut.items()}
 
     def _clause(self, text: str, event: _Event, sureness: float) -> Clause:
         return Clause(
@@ -194,7 +190,7 @@ class Classifier:
             sureness,
             has_measure=self.fields[MEASURE].is_sure(event.measure),
             has_occasion=self.fields[MAINTENANCE_TYPE].is_sure(event.maintenance_type),
-            closes_visit=event.measure.code in CLOSING_MEASURES,
+            measure=event.measure.code,
         )
 
     def _override(self, events: list[_Event], known: Given) -> None:

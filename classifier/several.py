@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from classifier.failure import REPLACEMENT
 from classifier.results import Label
-from classifier.tree import CodeTree
+from classifier.tree import Code, CodeTree
 
 # A clause has less context than a report, and a wrong further component is a failure that never happened.
 _SURE_OF_CLAUSE = 0.9
-# Functional test and restoration.
-CLOSING_MEASURES = ("02-09-04", "02-09-08")
+# A test run or a restart ends most visits, and is no work on a further component.
+_CLOSING = ("02-09-04", "02-09-08")
+_INSPECTION = "02-09-01"
 
 
 @dataclass
@@ -21,8 +23,7 @@ class Clause:
     has_measure: bool
     has_occasion: bool
     """Whether it names a fault or a schedule, from which the maintenance type follows."""
-    closes_visit: bool
-    """A test run or a restart ends most visits, and is no work on a further component."""
+    measure: Code
 
 
 @dataclass
@@ -40,6 +41,16 @@ class Mention:
     def is_bare(self) -> bool:
         return not any(clause.has_measure or clause.has_occasion for clause in self.clauses)
 
+    @property
+    def was_only_inspected(self) -> bool:
+        """As in "Gearbox inspected, no damage. Replaced defective fuse": the fuse may well be another subsystem's."""
+        named = [clause for clause in self.clauses if clause.sureness >= _SURE_OF_CLAUSE]
+        replacing = [clause for clause in self.clauses if clause.measure == REPLACEMENT]
+        # In "inspected and replaced it", the clause is too short to be about anything else.
+        return all(clause.measure == _INSPECTION for clause in named) and all(
+            len(clause.text.split()) > 2 for clause in replacing
+        )
+
 
 def find_mentions(tree: CodeTree, clauses: Sequence[Clause]) -> list[Mention]:
     """The report's components in order. A clause that names none belongs to the component before it."""
@@ -48,7 +59,7 @@ def find_mentions(tree: CodeTree, clauses: Sequence[Clause]) -> list[Mention]:
     current = None
     for clause in clauses:
         named = clause.component.code != tree.catch_all and clause.sureness >= _SURE_OF_CLAUSE
-        if named and not (mentions and clause.closes_visit):
+        if named and not (mentions and clause.measure in _CLOSING):
             current = next((mention for mention in mentions if _is_same(tree, mention, clause)), None)
             if current is None:
                 mentions.append(current := Mention(clause.component))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from classifier.fields import check_field
 from classifier.model import Classifier
 from classifier.results import Results
 from training.starter import is_starter, starter_folder
@@ -50,7 +51,7 @@ class Model:
         for field, codes in (given or {}).items():
             for row, code in enumerate(as_texts(codes, f"given[{field!r}]", len(reports))):
                 if code:
-                    known[row][field] = self._classifier.resolve(field, code)
+                    known[row][field] = self._classifier.fields[check_field(field)].tree.require(code, field)
         names = None if ids is None else as_texts(ids, "ids", len(reports))
         return self._classifier.classify(reports, names, as_names(review), known)
 

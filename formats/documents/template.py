@@ -84,7 +84,7 @@ def _rule(field: str, entry: dict[str, Any], problems: list[str]) -> Rule:
 def _phrases(value: object, key: str, problems: list[str]) -> tuple[str, ...]:
     items = value if isinstance(value, list) else [value]
     if all(isinstance(item, str) and words(item) for item in items):
-        return tuple(items)
+        return tuple(map(str, items))
     problems.append(f'{key}: write a list of words in quotes, such as ["Unit", "Unit no."].')
     return ()
 

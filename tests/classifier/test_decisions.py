@@ -6,6 +6,7 @@ import pytest
 from classifier.backoff import BackOff
 from classifier.cues import Cues
 from classifier.failure import is_failure
+from classifier.identifiers import is_identifier
 from classifier.label_map import standard_tree
 from classifier.terms import all_cues
 from classifier.tree import CodeTree, Node
@@ -109,3 +110,17 @@ def test_without_a_catch_all_the_unsure_answer_is_empty():
 )
 def test_the_starter_tells_a_failure_from_plans_and_routine(starter, text, failure):
     assert starter.classify([text])[0].failure is failure
+
+
+def test_a_replacement_is_not_pinned_on_what_was_only_inspected(starter):
+    elsewhere, itself = starter.classify(
+        ["Gearbox inspected, no damage. Replaced defective fuse", "Faulty yaw motor inspected and replaced"]
+    )
+    assert (elsewhere.failure, itself.measure.code) == (None, "02-09-09-01")
+    assert itself.failure is not None
+
+
+def test_a_rating_is_no_part_number():
+    assert [is_identifier(term) for term in ("24V supply", "690 V", "PT100", "alarm 156", "E-42")] == [False] * 3 + [
+        True
+    ] * 2

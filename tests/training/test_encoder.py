@@ -21,9 +21,14 @@ from training.task import Task
 
 # The smallest real encoder on the hub that fits.
 ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
-WITHOUT_TORCH = (
-    "import sys; sys.modules.update(torch=None, transformers=None, datasets=None); import windlabel.__main__"
-)
+WITHOUT_TORCH = """
+import sys
+from importlib.machinery import PathFinder
+
+find = PathFinder.find_spec
+PathFinder.find_spec = lambda name, *rest: None if name in ("torch", "transformers", "datasets") else find(name, *rest)
+import windlabel.__main__
+"""
 UNSEEN = {
     "the oven door hangs": "OVEN",
     "mixer whisk bent": "MIXER",

@@ -159,14 +159,13 @@ class _Run:
 
     def scenario(self, scenario: Scenario) -> dict[str, Any] | None:
         said: dict[str, dict[str, list[Predictions]]] = defaultdict(lambda: defaultdict(list))
-        done = []
+        done, refusal = [], None
         for split in scenario.splits:
             train, test = self.data.select(split.train.tolist()), self.data.select(split.test.tolist())
             try:
                 ours = self.ask(train, test)
-            except NothingToLearn:
-                if scenario.kind == "main":
-                    raise
+            except NothingToLearn as error:
+                refusal = error
                 ours = {}
             for name, predictions in ours.items():
                 said[name][OURS].append(predictions)
@@ -179,6 +178,8 @@ class _Run:
         if len(done) < len(scenario.splits):
             self.data.notes.append(f"{scenario.name}: {len(scenario.splits) - len(done)} splits had too few labels.")
         if not done:
+            if refusal and scenario.kind == "main":
+                raise refusal
             return None
         return {
             **{key: getattr(scenario, key) for key in ("name", "kind", "share", "group", "trained_on")},
