@@ -1,4 +1,4 @@
-"""An English work order made of ruled tables, with a time sheet and a parts list. Held out: do not tune on it."""
+"""An English work order made of ruled tables, with a time sheet and a parts list."""
 
 from random import Random
 

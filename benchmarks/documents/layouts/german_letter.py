@@ -1,4 +1,4 @@
-"""A German invoice in letter form, with a reference block beside the address. Held out: do not tune on it."""
+"""A German invoice in letter form, with a reference block beside the address."""
 
 import datetime
 from random import Random
