@@ -1,9 +1,12 @@
 """Runs windlabel as a user does, in a process of its own."""
 
+import argparse
 import os
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,3 +38,14 @@ def train(task: str, out: Path) -> Cost:
 
 def label(table: Path, out: Path, *options: str | Path) -> Cost:
     return run("label", table, "--text", "text", "--out", out, *options)
+
+
+def with_rail_model(benchmark: str, description: str | None, measure: Callable[[Path], None]) -> None:
+    """Runs a benchmark on the model that --model names, or on one trained for it."""
+    parser = argparse.ArgumentParser(prog=f"python -m benchmarks.{benchmark}", description=description)
+    parser.add_argument("--model", type=Path, help="a model trained on rail; without it, one is trained")
+    model = parser.parse_args().model
+    with tempfile.TemporaryDirectory() as folder:
+        if model is None:
+            train("rail", model := Path(folder, "rail"))
+        measure(model)

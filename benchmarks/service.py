@@ -1,8 +1,6 @@
 """Times `windlabel serve` over HTTP, beside the thesis's method behind plain FastAPI. Needs Linux's /proc."""
 
-import argparse
 import os
-import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -153,15 +151,5 @@ def measure(model: Path) -> None:
     measure_memory(reports)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.service", description=__doc__)
-    parser.add_argument("--model", type=Path, help="a model trained on rail; without it, one is trained")
-    model = parser.parse_args().model
-    with tempfile.TemporaryDirectory() as folder:
-        if model is None:
-            command_line.train("rail", model := Path(folder, "rail"))
-        measure(model)
-
-
 if __name__ == "__main__":
-    main()
+    command_line.with_rail_model("service", __doc__, measure)

@@ -1,7 +1,5 @@
 """Times `windlabel.load(...).classify` on one thread, beside the thesis's method and fastText."""
 
-import argparse
-import tempfile
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -82,15 +80,5 @@ def measure(model: Path) -> None:
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
-    parser.add_argument("--model", type=Path, help="a model trained on rail; without it, one is trained")
-    model = parser.parse_args().model
-    with tempfile.TemporaryDirectory() as folder:
-        if model is None:
-            command_line.train("rail", model := Path(folder, "rail"))
-        measure(model)
-
-
 if __name__ == "__main__":
-    main()
+    command_line.with_rail_model("speed", __doc__, measure)

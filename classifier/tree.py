@@ -83,6 +83,9 @@ class CodeTree:
         dated = [code for code in self.nodes if is_date_of(written, code)]
         return dated[0] if len(dated) == 1 else None
 
+    def other_node(self) -> Node:
+        return Node(OTHER, self.root, "Any other subsystem")
+
     def require(self, written: str, field: str) -> Code:
         if (code := self.resolve(written)) is None:
             raise InputError(f'"{written[:60]}" is not a code of {field}. Use one from its label map.')

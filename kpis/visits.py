@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from classifier.failure import CORRECTIVE, is_failure, is_within
 from classifier.fields import COMPONENT, MAINTENANCE_TYPE, MEASURE
 from classifier.spelling import standard_lineage
-from classifier.tree import OTHER, Code, CodeTree, Node
+from classifier.tree import OTHER, Code, CodeTree
 from formats.errors import InputError
 from formats.notes import listing
 from kpis import options
@@ -205,7 +205,7 @@ class _Codes:
     def read(self, field: str, column: str) -> list[list[Code]]:
         tree, cells = self._trees[field], self._cells.texts(self._cells.find(column))
         if field == COMPONENT and OTHER not in tree and any(OTHER in cell.split(";") for cell in cells):
-            tree = CodeTree([*tree.nodes.values(), Node(OTHER, tree.root, "Any other subsystem")])
+            tree = CodeTree([*tree.nodes.values(), tree.other_node()])
 
         @cache
         def resolve(written: str) -> Code | None:

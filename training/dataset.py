@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from classifier.fields import COMPONENT, check_field
 from classifier.review import MAX_TEXT
 from classifier.spelling import is_date_of
-from classifier.tree import OTHER, Code, CodeTree, Node
+from classifier.tree import OTHER, Code, CodeTree
 from formats.errors import InputError
 from formats.notes import listing
 from formats.table import Table
@@ -86,7 +86,7 @@ class Dataset:
         for code, node in tree.nodes.items():
             terms[moved[code]] += node.terms
         nodes = [node for code, node in tree.nodes.items() if moved[code] == code]
-        nodes += [Node(OTHER, tree.root, "Any other subsystem")] if top else []
+        nodes += [tree.other_node()] if top else []
         return Coarsening(CodeTree(replace(node, terms=tuple(terms[node.code])) for node in nodes), moved)
 
 
